@@ -23,6 +23,8 @@ pub(crate) struct ReadLate<'a> {
     /// Ends [`REACH`] frames after the block, and starts at least that far before the latest moment read.
     pub line: &'a [f32],
     pub frames: Ramp<f64>,
+    /// For how many frames the delay stays at its start.
+    pub hold: usize,
     pub out: &'a mut Block,
 }
 
@@ -31,13 +33,14 @@ impl WithSimd for ReadLate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { sinc, line, frames, out } = self;
+        let Self { sinc, line, frames, hold, out } = self;
         let first = (line.len() - BLOCK - REACH) as f64 - frames.start;
         let mut kernel = [0.0; TAPS];
         if frames.start != frames.end {
-            let step = 1.0 - (frames.end - frames.start) / BLOCK as f64;
+            let step = 1.0 - (frames.end - frames.start) / (BLOCK - hold) as f64;
             for (frame, out) in out.iter_mut().enumerate() {
-                let place = first + step * f64::from(frame as i32);
+                let held = frame.min(hold);
+                let place = first + f64::from(held as i32) + step * f64::from((frame - held) as i32);
                 let whole = place as i32;
                 sinc.kernel(simd, (place - f64::from(whole)) as f32, &mut kernel);
                 *out = sinc::dot(simd, &kernel, &line[whole as usize + 1 - REACH..]);
@@ -73,7 +76,7 @@ impl Delay {
     pub fn process(&mut self, cpu: Cpu, block: &mut Block) {
         self.tape.push(&block[..]);
         let line = self.tape.last(self.length);
-        cpu.run(ReadLate { sinc: self.sinc, line, frames: Ramp::steady(self.frames), out: block });
+        cpu.run(ReadLate { sinc: self.sinc, line, frames: Ramp::steady(self.frames), hold: 0, out: block });
     }
 
     /// Forgets the past.

@@ -12,6 +12,10 @@ fn tone(cycles_per_frame: f64, frame: f64) -> f64 {
     (TAU * cycles_per_frame * frame).sin()
 }
 
+fn progress(frame: usize, hold: usize) -> f64 {
+    frame.saturating_sub(hold) as f64 / (BLOCK - hold) as f64
+}
+
 fn error_db(pairs: impl Iterator<Item = (f32, f64)>) -> f64 {
     let (error, power) = pairs
         .fold((0.0, 0.0), |(e, p), (got, ideal)| (e + (f64::from(got) - ideal).powi(2), p + ideal * ideal));
@@ -26,7 +30,12 @@ fn the_mix_matches_a_plain_sum_for_any_density() {
         for _ in 0..8 {
             mix.clear();
             let mut plain = vec![[0.0f64; BLOCK]; outputs];
+            let mut hold = 0;
             for _ in 0..rng.usize(0..12) {
+                if rng.bool() {
+                    hold = [0, 16, 255, rng.usize(..BLOCK)][rng.usize(..4)];
+                    mix.hold(hold);
+                }
                 let input = noise(&mut rng);
                 let to: Vec<u32> = match rng.u8(0..3) {
                     0 => (0..outputs as u32).collect(),
@@ -40,7 +49,7 @@ fn the_mix_matches_a_plain_sum_for_any_density() {
                 mix.add(&input, &to, Ramp { start: &start, end: &end });
                 for (route, &output) in to.iter().enumerate() {
                     for t in 0..BLOCK {
-                        let gain = start[route] + (end[route] - start[route]) * t as f32 / BLOCK as f32;
+                        let gain = start[route] + (end[route] - start[route]) * progress(t, hold) as f32;
                         plain[output as usize][t] += f64::from(gain) * f64::from(input[t]);
                     }
                 }
@@ -62,17 +71,20 @@ fn delayed_routes_follow_the_ideal_signal_whether_steady_or_gliding() {
     for (hz, allowed_db) in [(100.0, -85.0), (5000.0, -80.0), (19_500.0, -72.0)] {
         let f = hz / 48_000.0;
         let line: Vec<f32> = (0..before + BLOCK + REACH).map(|t| tone(f, t as f64) as f32).collect();
-        for (start, end) in
+        for ((start, end), hold) in
             [(0.0, 0.0), (200.0, 200.0), (0.25, 0.25), (77.5, 77.5), (0.0, 9.3), (200.0, 190.1)]
+                .into_iter()
+                .flat_map(|ends| [(ends, 0), (ends, 16), (ends, 201)])
         {
             let mut mix = Mix::new(2);
+            mix.hold(hold);
             let gain = Ramp { start: 0.5, end: 1.0 };
             mix.add_delayed(&line, [DelayedRoute { output: 1, gain, frames: Ramp { start, end } }]);
             for cpu in Cpu::all() {
                 let mut out = [Block::SILENCE; 2];
                 mix.run(cpu, &mut out);
                 let error = error_db((0..BLOCK).map(|t| {
-                    let p = t as f64 / BLOCK as f64;
+                    let p = progress(t, hold);
                     let late = f64::from(start) + f64::from(end - start) * p;
                     (out[1][t], (0.5 + 0.5 * p) * tone(f, (before + t) as f64 - late))
                 }));

@@ -69,6 +69,7 @@ impl Intake {
             // An origin from a later version is sent only to nodes that know it.
             let Some(Origin::Audio(audio)) = &input.origin else { continue };
             let gains = self.check_routes(input)?;
+            mix.hold(input.hold_frames as usize);
             let peak = decode(self.cpu, &audio.samples, &mut samples[..])?;
             if !input.delay_start.is_empty() {
                 whole &= self.add_delayed(block.frame, input, audio, &samples, mix)?;
@@ -84,6 +85,7 @@ impl Intake {
         let (routes, speakers) = (input.targets.len(), self.setup.speakers.len());
         let gains = ramp(&input.gain_start, &input.gain_end);
         require(routes <= bounds::ROUTES_PER_SPEAKER * speakers, "too many routes")?;
+        require((input.hold_frames as usize) < BLOCK, "too long a hold")?;
         require(gains.start.len() == routes && gains.end.len() == routes, "routes without gains")?;
         require(
             input.targets.iter().fold(0, |most, &target| target.max(most)) < speakers as u32,

@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use super::{PROGRESS, Ramp};
+use super::{PROGRESS, Ramp, haste};
 use crate::cpu::{load, store};
 use crate::{BLOCK, Block};
 
@@ -26,6 +26,14 @@ struct Bank {
     starts: Vec<[f32; GROUP]>,
     /// The same for the change across the block; empty in the steady bank.
     changes: Vec<[f32; GROUP]>,
+}
+
+impl Bank {
+    fn push(&mut self, input: &Block) {
+        for (slices, samples) in self.slices.iter_mut().zip(input.as_chunks().0) {
+            slices.push(Slice(*samples));
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -53,16 +61,19 @@ impl Dense {
         }
     }
 
-    pub fn add(&mut self, input: &Block, outputs: &[u32], gains: Ramp<&[f32]>) {
+    pub fn add(&mut self, input: &Block, outputs: &[u32], gains: Ramp<&[f32]>, hold: usize) {
         let moves = gains.start != gains.end;
-        let bank = if moves { &mut self.moving } else { &mut self.steady };
-        for (slices, samples) in bank.slices.iter_mut().zip(input.as_chunks().0) {
-            slices.push(Slice(*samples));
-        }
+        let changes = gains.start.iter().zip(gains.end).map(|(start, end)| end - start);
+        let bank = if moves && hold == 0 { &mut self.moving } else { &mut self.steady };
+        bank.push(input);
         push_row(&mut bank.starts, self.groups, outputs, gains.start.iter().copied());
-        if moves {
-            let changes = gains.start.iter().zip(gains.end).map(|(start, end)| end - start);
+        if moves && hold == 0 {
             push_row(&mut bank.changes, self.groups, outputs, changes);
+        } else if moves {
+            // With its own progress folded into its samples, the change is one more steady input.
+            let (held, haste) = (PROGRESS[hold], haste(hold));
+            bank.push(&Block(std::array::from_fn(|t| input[t] * (PROGRESS[t] - held).max(0.0) * haste)));
+            push_row(&mut bank.starts, self.groups, outputs, changes);
         }
     }
 

@@ -53,19 +53,21 @@ struct SparseRoute {
     input: usize,
     output: u32,
     gain: Ramp<f32>,
+    hold: usize,
 }
 
 /// All that is needed to mix one block. It is filled on any thread, run on the audio thread, and reused.
 #[derive(Debug)]
 pub struct Mix {
     outputs: usize,
+    hold: usize,
     inputs: Vec<Block>,
     sparse: Vec<SparseRoute>,
     dense: Dense,
     sinc: &'static Sinc,
     lines: Vec<f32>,
-    /// Each route with its input's place in `lines`.
-    delayed: Vec<(std::ops::Range<usize>, DelayedRoute)>,
+    /// Each route with its input's place in `lines`, and its hold.
+    delayed: Vec<(std::ops::Range<usize>, DelayedRoute, usize)>,
 }
 
 impl Mix {
@@ -73,6 +75,7 @@ impl Mix {
     pub fn new(outputs: usize) -> Self {
         Self {
             outputs,
+            hold: 0,
             inputs: Vec::new(),
             sparse: Vec::new(),
             dense: Dense::new(outputs),
@@ -89,6 +92,7 @@ impl Mix {
 
     /// Empties it, keeping its memory.
     pub fn clear(&mut self) {
+        self.hold = 0;
         self.inputs.clear();
         self.sparse.clear();
         self.dense.clear();
@@ -96,16 +100,27 @@ impl Mix {
         self.delayed.clear();
     }
 
+    /// Has the inputs added from now on stay at their start for `frames`, fewer than a block, before they move.
+    pub fn hold(&mut self, frames: usize) {
+        assert!(frames < BLOCK);
+        self.hold = frames;
+    }
+
     /// Adds an input with a route to each of `outputs`. An output may be named more than once.
     pub fn add(&mut self, input: &Block, outputs: &[u32], gains: Ramp<&[f32]>) {
         if self.dense.suits(outputs.len()) {
-            self.dense.add(input, outputs, gains);
+            self.dense.add(input, outputs, gains, self.hold);
             return;
         }
         let (index, before) = (self.inputs.len(), self.sparse.len());
         for ((&output, &start), &end) in outputs.iter().zip(gains.start).zip(gains.end) {
             if start != 0.0 || end != 0.0 {
-                self.sparse.push(SparseRoute { input: index, output, gain: Ramp { start, end } });
+                self.sparse.push(SparseRoute {
+                    input: index,
+                    output,
+                    gain: Ramp { start, end },
+                    hold: self.hold,
+                });
             }
         }
         if self.sparse.len() > before {
@@ -122,7 +137,7 @@ impl Mix {
         self.lines.extend_from_slice(line);
         for route in routes.into_iter().filter(|route| route.gain != Ramp::steady(0.0)) {
             assert!(delays.contains(&route.frames.start) && delays.contains(&route.frames.end));
-            self.delayed.push((span.clone(), route));
+            self.delayed.push((span.clone(), route, self.hold));
         }
     }
 
@@ -146,24 +161,39 @@ impl WithSimd for Run<'_> {
         let Self { mix, outputs } = self;
         mix.dense.overwrite(simd, outputs);
         for route in &mix.sparse {
-            accumulate(simd, &mix.inputs[route.input], route.gain, &mut outputs[route.output as usize]);
+            accumulate(
+                simd,
+                &mix.inputs[route.input],
+                route.gain,
+                route.hold,
+                &mut outputs[route.output as usize],
+            );
         }
         let mut late = Block::SILENCE;
-        for (span, route) in &mix.delayed {
+        for &(ref span, route, hold) in &mix.delayed {
             let frames = Ramp { start: route.frames.start.into(), end: route.frames.end.into() };
-            ReadLate { sinc: mix.sinc, line: &mix.lines[span.clone()], frames, out: &mut late }
+            ReadLate { sinc: mix.sinc, line: &mix.lines[span.clone()], frames, hold, out: &mut late }
                 .with_simd(simd);
-            accumulate(simd, &late, route.gain, &mut outputs[route.output as usize]);
+            accumulate(simd, &late, route.gain, hold, &mut outputs[route.output as usize]);
         }
     }
 }
 
+/// How much faster a change must go for having been held.
 #[inline(always)]
-fn accumulate<S: Simd>(simd: S, input: &Block, gain: Ramp<f32>, output: &mut Block) {
-    let (start, change) = (simd.splat_f32s(gain.start), simd.splat_f32s(gain.end - gain.start));
+fn haste(hold: usize) -> f32 {
+    BLOCK as f32 / (BLOCK - hold) as f32
+}
+
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, input: &Block, gain: Ramp<f32>, hold: usize, output: &mut Block) {
+    let (start, change) =
+        (simd.splat_f32s(gain.start), simd.splat_f32s((gain.end - gain.start) * haste(hold)));
+    let (held, zero) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0));
     for vector in 0..BLOCK / S::F32_LANES {
         let at = vector * S::F32_LANES;
-        let gain = simd.mul_add_e_f32s(change, load::<S>(&PROGRESS[..], at), start);
+        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(&PROGRESS[..], at), held), zero);
+        let gain = simd.mul_add_e_f32s(change, progress, start);
         let sum = simd.mul_add_e_f32s(gain, load::<S>(&input[..], at), load::<S>(&output[..], at));
         store::<S>(&mut output[..], at, sum);
     }

@@ -41,6 +41,15 @@ fn a_delayed_route_plays_at_once_with_its_history_and_waits_for_it_after_a_gap()
 }
 
 #[test]
+fn a_held_change_begins_on_its_frame_and_holds_no_other_input() {
+    let rising = proto::Input { gain_start: vec![0.0], gain_end: vec![1.0], ..input(&[1.0; BLOCK]) };
+    let inputs = vec![proto::Input { hold_frames: 192, ..rising.clone() }, rising];
+    let block = proto::Block { frame: 0, inputs, revision: 0 };
+    let out = play(&mut Intake::new(&Setup::new(setup(2)).unwrap()), &block).unwrap();
+    assert_eq!([out[64], out[192], out[224]], [0.25, 0.75, 0.875 + 0.5]);
+}
+
+#[test]
 fn a_broken_input_does_not_silence_the_others() {
     let inputs = vec![input(&[0.25; BLOCK]), input(&[f32::NAN; BLOCK]), input(&[f32::INFINITY; BLOCK])];
     let out = play(
@@ -52,9 +61,10 @@ fn a_broken_input_does_not_silence_the_others() {
 
 #[test]
 fn a_block_that_breaks_the_contract_is_refused() {
-    let damages: [fn(&mut proto::Block); 14] = [
+    let damages: [fn(&mut proto::Block); 15] = [
         |block| block.frame = 1,
         |block| block.frame = 0,
+        |block| block.inputs[0].hold_frames = 256,
         |block| block.frame = i64::MAX - 255,
         |block| block.inputs = vec![proto::Input::default(); 9000],
         |block| block.inputs.push(block.inputs[0].clone()),
