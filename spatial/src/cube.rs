@@ -4,6 +4,7 @@ use crate::geometry::{angle, direction};
 use crate::group::sightlines;
 use crate::pan::NEGLIGIBLE;
 use crate::plane::Plane;
+use crate::vbap::Spreader;
 use crate::{CubeLaw, Layout, Pan, Vec3};
 
 /// A speaker this close to the source plays alone.
@@ -12,6 +13,8 @@ const ALONE_DEG: f64 = 3.0;
 const TIE: f64 = 1e-11;
 /// The pool law's P, as a fraction of the highest MIDI velocity.
 const POOL: f32 = 40.0 / 127.0;
+/// By this width in degrees, a source has crossed over from the cube's shares to a cap of VBAP.
+const CAP_DEG: f64 = 60.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cube {
@@ -60,8 +63,8 @@ impl Cube {
         }
     }
 
-    /// Fills the empty `out`.
-    pub fn pan(&self, position: Vec3, distance_gain: f32, out: &mut Pan) {
+    /// Fills the empty `out`. A source with a width has that in degrees, and the means to pan it.
+    pub fn pan(&self, position: Vec3, wide: Option<(f64, &Spreader)>, distance_gain: f32, out: &mut Pan) {
         if distance_gain == 0.0 && self.law != CubeLaw::Pool {
             return;
         }
@@ -69,8 +72,22 @@ impl Cube {
             self.share(direction, out);
             (distance / self.core_m).min(1.0) as f32
         });
+        // `level` is the law's measure of loudness, and the cap is given `full` by that measure.
+        let widen = |out: &mut Pan, level: fn(&Pan) -> f32, full: f32| {
+            let Some((degrees, spreader)) = wide.filter(|_| focus > 0.0) else { return };
+            let part = (degrees / CAP_DEG).min(1.0) as f32;
+            let wanted = (1.0 - part) * level(out) + part * full;
+            out.scale(1.0 - part);
+            out.add(self.count, |out| {
+                spreader.pan(direction(position).unwrap_or(Vec3::Y), degrees, out);
+                out.scale(part * full / level(out));
+            });
+            out.normalise(1.0);
+            out.scale(wanted / level(out));
+        };
         match self.law {
             CubeLaw::Linear => {
+                widen(out, |pan| pan.gains.iter().sum(), 1.0);
                 if focus < 1.0 {
                     out.widen(focus, self.count, (self.count as f32).recip());
                 }
@@ -78,6 +95,7 @@ impl Cube {
             }
             CubeLaw::Power => {
                 out.normalise(1.0);
+                widen(out, Pan::norm, 1.0);
                 if focus < 1.0 {
                     out.widen_at_unit_power(focus, self.count);
                 }
@@ -86,6 +104,7 @@ impl Cube {
             CubeLaw::Pool => {
                 let pooled = |share: f32| (distance_gain.max(0.0) + POOL * (0.25 + share)).min(1.0);
                 out.update(|share| Some(pooled(share)));
+                widen(out, Pan::norm, pooled(1.0));
                 if focus < 1.0 {
                     // The formula would put every speaker at full level. Head for the power of one instead.
                     let norm = focus * out.norm() + (1.0 - focus) * pooled(1.0);

@@ -42,16 +42,20 @@ impl Dbap {
         }
     }
 
-    /// Fills the empty `out` with gains whose norm is `gain`.
-    pub fn pan(&self, position: Vec3, gain: f32, out: &mut Pan) {
+    /// Fills the empty `out` with gains whose norm is `gain`. `spread` is the full width in degrees.
+    pub fn pan(&self, position: Vec3, spread: f64, gain: f32, out: &mut Pan) {
         if gain == 0.0 {
             return;
         }
         // From far away all speakers are equally near, so a source stops at the edge of the array.
         let source = direction(position).unwrap_or_default() * (length(position) / self.unit_m).min(1e6);
         let source = self.middle + (source - self.middle).clamp_length_max(self.reach);
-        let squares =
-            self.speakers.iter().map(|speaker| speaker.distance_squared(source) + self.blur_squared);
+        let mut blur_squared = self.blur_squared;
+        if spread > 0.0 {
+            // Width is more blur: the array's own radius at 180 degrees, and without bound at 360.
+            blur_squared += (self.reach * (spread / 4.0).to_radians().tan()).min(BLUR_RANGE.1).powi(2);
+        }
+        let squares = self.speakers.iter().map(|speaker| speaker.distance_squared(source) + blur_squared);
         out.gains.extend(squares.map(|square| square as f32));
         out.speakers.extend(0..self.speakers.len() as u32);
         let nearest = out.gains.iter().copied().fold(f32::MAX, f32::min);

@@ -1,4 +1,4 @@
-//! Geometry, layouts and panners: pure maths, with no I/O.
+//! Geometry, motion, layouts and panners: pure maths, with no I/O.
 //!
 //! This crate is internal to Periphon and has no stable API.
 //!
@@ -16,6 +16,7 @@ mod eigen;
 mod geometry;
 mod group;
 mod layout;
+mod motion;
 mod pan;
 mod panner;
 mod plane;
@@ -32,6 +33,7 @@ pub use glam::DQuat as Rotation;
 /// A position or direction in metres: x right, y front, z up.
 pub use glam::DVec3 as Vec3;
 pub use layout::Layout;
+pub use motion::{Curve, Keyframe, Path, Repeat, Wander};
 pub use pan::{Pan, Placement};
 pub use panner::Panner;
 pub use precedence::MAX_DELAY_S;

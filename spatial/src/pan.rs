@@ -12,12 +12,15 @@ pub struct Placement {
     pub position: Vec3,
     /// The distance law's amplitude. It scales the gains, except under the pool law, whose formula takes it.
     pub distance_gain: f32,
+    /// The source's full width in degrees, from 0 to 360. Only a [`spreading`](crate::Panner::spreading)
+    /// panner heeds it.
+    pub spread: f64,
 }
 
 impl Placement {
-    /// A source at `position`, with no distance law.
+    /// A point source at `position`, with no distance law.
     pub fn at(position: Vec3) -> Self {
-        Self { position, distance_gain: 1.0 }
+        Self { position, distance_gain: 1.0, spread: 0.0 }
     }
 }
 
@@ -94,6 +97,17 @@ impl Pan {
         self.gains.iter_mut().for_each(|gain| *gain = focus * *gain + (1.0 - focus) * even_gain);
         self.speakers.clear();
         self.speakers.extend(0..count as u32);
+    }
+
+    /// Adds the gains with which `other` fills an empty pan, and leaves an entry for all `count` speakers.
+    /// Delays come last, so these gains can wait in their room meanwhile.
+    pub(crate) fn add(&mut self, count: usize, other: impl FnOnce(&mut Self)) {
+        self.widen(1.0, count, 0.0);
+        std::mem::swap(&mut self.gains, &mut self.delays_s);
+        self.speakers.clear();
+        other(self);
+        self.widen(1.0, count, 0.0);
+        self.gains.iter_mut().zip(self.delays_s.drain(..)).for_each(|(gain, first)| *gain += first);
     }
 
     /// Like [`widen`](Self::widen), from unit power to unit power.

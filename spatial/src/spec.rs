@@ -149,6 +149,26 @@ impl PannerSpec {
         }
     }
 
+    /// VBAP's own spread, also where it sets the gains of `precedence`. Other panners have none.
+    pub fn spread(&self) -> f64 {
+        match self {
+            Self::Vbap { spread } => *spread,
+            Self::Precedence { gains: Some(gains) } => gains.spread(),
+            _ => 0.0,
+        }
+    }
+
+    /// The same panner with another [`spread`](Self::spread), if it has one.
+    pub fn with_spread(&self, spread: f64) -> Self {
+        match self {
+            Self::Vbap { .. } => Self::Vbap { spread },
+            Self::Precedence { gains: Some(gains) } => {
+                Self::Precedence { gains: Some(Box::new(gains.with_spread(spread))) }
+            }
+            other => other.clone(),
+        }
+    }
+
     /// The options that differ from their defaults, each as `key: value`.
     fn options(&self) -> Vec<String> {
         let options = match self {

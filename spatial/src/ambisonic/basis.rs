@@ -63,12 +63,12 @@ impl Basis {
         turns.map(|turn| (plane.at_azimuth(TAU * turn), 1.0)).collect()
     }
 
-    fn degree(&self, channel: usize) -> usize {
+    pub fn degree(&self, channel: usize) -> usize {
         if self.plane.is_some() { channel.div_ceil(2) } else { channel.isqrt() }
     }
 }
 
-fn legendre(degree: usize, x: f64) -> f64 {
+pub(super) fn legendre(degree: usize, x: f64) -> f64 {
     let step =
         |(before, last): (f64, f64), n: f64| (last, ((2.0 * n + 1.0) * x * last - n * before) / (n + 1.0));
     (0..degree).map(|n| n as f64).fold((0.0, 1.0), step).1

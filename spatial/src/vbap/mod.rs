@@ -22,7 +22,7 @@ pub(crate) use cloud::Cloud;
 use feed::Feed;
 use mesh::Mesh;
 use ring::Ring;
-pub(crate) use spread::Spread;
+pub(crate) use spread::{Spread, Spreader};
 
 /// The vertex in a hole stays silent until its part is this fraction of the others'. A source up to
 /// 27 degrees off a ring, or under a dome, so stays sharp on the two nearest speakers.

@@ -57,7 +57,7 @@ fn the_nearest_speaker_plays_when_none_is_within_the_limit() {
 
 #[test]
 fn the_pool_law_takes_the_distance_gain_into_its_formula() {
-    let pan = probe(&cube(), CubeLaw::Pool).place(Placement { position: Vec3::Y, distance_gain: 0.5 });
+    let pan = probe(&cube(), CubeLaw::Pool).place(Placement { distance_gain: 0.5, ..Placement::at(Vec3::Y) });
     let gains: Vec<f64> = pan.gains.into_iter().map(f64::from).collect();
     assert_close(&gains, &[(63.5 + 10.0 + 10.0) / 127.0; 4], 1e-6);
 }

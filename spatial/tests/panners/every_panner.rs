@@ -5,14 +5,14 @@ use periphon_spatial::{CubeLaw, Layout, MAX_DELAY_S, Pan, Panner, PannerSpec, Pl
 use crate::layouts::{self, dome, ring, sphere};
 use crate::probe::{Probe, assert_close, power, unit_power_panners};
 
-fn sources(speakers: &[Vec3]) -> Vec<Vec3> {
+pub fn sources(speakers: &[Vec3]) -> Vec<Vec3> {
     let lengths = [0.0, 5e-324, 1e-300, 0.03, 2.0, 1e6, 1e300, f64::MAX, f64::INFINITY, f64::NAN];
     let axes = [Vec3::X, -Vec3::Y, Vec3::Z, -Vec3::Z, Vec3::ONE];
     let awkward = lengths.iter().flat_map(|&length| axes.map(|axis| axis * length));
     awkward.chain(speakers.iter().flat_map(|&p| [p, -p])).chain(sphere(100)).collect()
 }
 
-fn all_panners() -> Vec<PannerSpec> {
+pub fn all_panners() -> Vec<PannerSpec> {
     [unit_power_panners(), [CubeLaw::Linear, CubeLaw::Pool].map(|law| PannerSpec::Cube { law }).to_vec()]
         .concat()
 }
@@ -86,7 +86,7 @@ fn a_source_passes_over_a_ring_through_all_its_speakers() {
 fn the_distance_gain_scales_the_gains_and_zero_leaves_none() {
     for spec in unit_power_panners() {
         let (probe, position) = (Probe::new(&dome(), &spec), Vec3::new(1.0, 2.0, 0.5));
-        let gains = |distance_gain| probe.place(Placement { position, distance_gain }).gains;
+        let gains = |distance_gain| probe.place(Placement { distance_gain, ..Placement::at(position) }).gains;
         assert_eq!(gains(0.25), gains(1.0).iter().map(|gain| gain / 4.0).collect::<Vec<_>>());
         assert!(gains(0.0).is_empty() && gains(f32::NAN).is_empty());
     }

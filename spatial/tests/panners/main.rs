@@ -1,4 +1,4 @@
-//! The panners, through the crate's public interface.
+//! The panners and motion, through the crate's public interface.
 
 mod ambisonic;
 mod beds;
@@ -8,10 +8,13 @@ mod dbap;
 mod every_panner;
 mod geometry;
 mod layouts;
+mod live_spread;
+mod paths;
 mod precedence;
 mod probe;
 mod spread;
 mod vbap;
+mod wander;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
