@@ -32,7 +32,7 @@ pub enum Error {
     /// The server is up, but refused something.
     #[error("JACK {0}")]
     Jack(String),
-    /// The recording cannot be written.
+    /// The recording cannot be written, or the input file read.
     #[error(transparent)]
     Recording(#[from] periphon_media::Error),
     /// The system refused something.
@@ -43,10 +43,13 @@ pub enum Error {
 /// Takes one piece of a cycle's output: the index of a channel, the offset in the cycle, and samples.
 pub type Sink<'a> = &'a mut dyn FnMut(usize, usize, &[f32]);
 
+/// Gives a cycle's samples on the input port with this number, from 1, or none if there is no such port.
+pub type Source<'a> = &'a dyn Fn(u32) -> Option<&'a [f32]>;
+
 /// What a card plays. It runs on the audio thread.
 pub trait Playback: Send + 'static {
     /// Gives the cycle to `sink`; what it leaves out is silent. Its first frame leaves the card `latency` frames later.
-    fn play(&mut self, cycle: Cycle, latency: u32, sink: Sink<'_>);
+    fn play(&mut self, cycle: Cycle, latency: u32, source: Source<'_>, sink: Sink<'_>);
 }
 
 /// What a card records into. It runs on the audio thread.
@@ -66,7 +69,10 @@ pub trait Card: Send {
     /// Adds output channels after those that it has, without disturbing them.
     fn add_channels(&mut self, channels: &[u32]);
 
-    /// False while channels are still being added.
+    /// Adds input ports by their numbers, from 1. It must not have them already.
+    fn add_inputs(&mut self, inputs: &[u32]);
+
+    /// False while channels or inputs are still being added.
     fn is_ready(&self) -> bool {
         true
     }

@@ -1,5 +1,7 @@
 //! Playing a stream of blocks at another clock's pace, without ever dropping or repeating a sample.
 
+use std::ops::Range;
+
 use periphon_dsp::{BLOCK, Block, CHUNK, Chunk, Cpu, Fade, Resampler};
 
 use crate::servo::Servo;
@@ -11,6 +13,9 @@ const FADE_S: f64 = 0.01;
 pub trait Feed {
     /// The next block will not follow on from the last: forget the past, and fade in.
     fn restart(&mut self);
+
+    /// The cycle's output `frames` are about to be read from `position` on, `step` apart.
+    fn approach(&mut self, _frames: Range<usize>, _position: Position, _step: f64) {}
 
     /// Every channel's block that starts at `frame`, a multiple of the block length.
     fn block(&mut self, frame: i64) -> &[Block];
@@ -77,6 +82,7 @@ impl Follower {
             if self.state == State::Idle {
                 self.chunks.fill([0.0; CHUNK]);
             } else {
+                feed.approach(offset..offset + count, self.servo.position, self.servo.step);
                 self.read(count, feed);
             }
             emit(offset, count, &self.chunks);
@@ -93,6 +99,11 @@ impl Follower {
     pub fn absorb(&mut self, more: &mut Self) {
         self.resampler.absorb(&mut more.resampler);
         self.chunks.append(&mut more.chunks);
+    }
+
+    /// No block is asked for that starts more than so many frames past the last position read, and one.
+    pub fn reach(&self) -> usize {
+        self.resampler.reach()
     }
 
     /// Stops at once, for when the output has been broken off anyway.

@@ -77,6 +77,7 @@ impl Array {
             longest_delay_frames: longest_delay_frames(show.sample_rate),
             speakers: Vec::new(),
             revision,
+            local_inputs: Vec::new(),
         };
         for node in &mut nodes {
             let muted =

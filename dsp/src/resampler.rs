@@ -76,16 +76,22 @@ impl Resampler {
 
     /// Appends one block to each channel.
     pub fn push(&mut self, cpu: Cpu, blocks: &[Block]) {
-        for (channel, block) in self.channels.iter_mut().zip(blocks) {
-            if cpu.peak(&block[..]) > 0.0 {
-                channel.silent = 0;
-            } else if channel.silent >= self.kept {
-                continue;
-            } else {
-                channel.silent += BLOCK;
-            }
-            channel.tape.push(&block[..]);
+        for (channel, block) in blocks.iter().enumerate().take(self.channels.len()) {
+            self.push_to(cpu, channel, &block[..]);
         }
+    }
+
+    /// Appends up to a block to one channel. Before a read, every channel must have been given as much.
+    pub fn push_to(&mut self, cpu: Cpu, channel: usize, samples: &[f32]) {
+        let channel = &mut self.channels[channel];
+        if cpu.peak(samples) > 0.0 {
+            channel.silent = 0;
+        } else if channel.silent >= self.kept {
+            return;
+        } else {
+            channel.silent += samples.len();
+        }
+        channel.tape.push(samples);
     }
 
     /// Writes `frames` frames, `step` input frames apart, from `behind` frames before the end of the input.

@@ -95,6 +95,28 @@ fn delayed_routes_follow_the_ideal_signal_whether_steady_or_gliding() {
     }
 }
 
+#[test]
+fn live_routes_sound_as_if_their_samples_had_come_with_them() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let line: Vec<f32> = (0..100 + BLOCK + 2 * REACH).map(|_| rng.f32() - 0.5).collect();
+    let (mut live, mut carried) = (Mix::new(2), Mix::new(2));
+    for (start, end, hold) in [(0.0, 0.0, 0), (0.0, 0.0, 16), (100.0, 100.0, 0), (3.5, 9.0, 70)] {
+        let gain = Ramp { start: rng.f32(), end: rng.f32() };
+        let route = DelayedRoute { output: rng.u32(..2), gain, frames: Ramp { start, end } };
+        live.hold(hold);
+        live.add_live(0, route);
+        live.add_live(1, route);
+        carried.hold(hold);
+        carried.add_delayed(&line, [route]);
+    }
+    for cpu in Cpu::all() {
+        let (mut got, mut want) = ([Block::SILENCE; 2], [Block::SILENCE; 2]);
+        live.run_live(cpu, |input| (input == 1).then_some(&line[..]), &mut got);
+        carried.run(cpu, &mut want);
+        assert!(got == want && got[0] != Block::SILENCE, "{}", cpu.name());
+    }
+}
+
 fn through(signal: &[f32], mut process: impl FnMut(&mut Block)) -> Vec<f32> {
     let blocks = signal.as_chunks::<BLOCK>().0.iter();
     blocks

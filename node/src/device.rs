@@ -28,6 +28,8 @@ pub(crate) struct Device {
     pub deck: DeckHandle,
     pub sample_rate: u32,
     channels: Vec<u32>,
+    /// Those that a later setup does not use stay, and do no harm.
+    inputs: Vec<u32>,
 }
 
 impl Backend {
@@ -59,17 +61,23 @@ impl Device {
                 }
             };
             let (deck, sample_rate) = made.expect("an open card has made its deck");
-            Ok(Self { card, deck, sample_rate, channels })
+            let mut device = Self { card, deck, sample_rate, channels, inputs: Vec::new() };
+            device.serve(&setup);
+            Ok(device)
         })
         .await
     }
 
-    /// Adds the channels that a setup needs. False if those that it has are not the setup's first.
+    /// Adds the channels and inputs that a setup needs. False if the channels that it has are not the setup's first.
     pub fn serve(&mut self, setup: &Setup) -> bool {
         let channels = setup.channels();
         let Some(more) = channels.strip_prefix(&self.channels[..]) else { return false };
         self.card.add_channels(more);
         self.channels = channels;
+        let more: Vec<u32> =
+            setup.local_inputs.iter().copied().filter(|input| !self.inputs.contains(input)).collect();
+        self.card.add_inputs(&more);
+        self.inputs.extend(more);
         true
     }
 

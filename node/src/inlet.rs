@@ -9,6 +9,7 @@ use periphon_dsp::{BLOCK, Mix};
 use periphon_proto::{self as proto, ClockMode};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::ports::Ports;
 use crate::renderer::Change;
 use crate::setup::require;
 use crate::{Intake, Library, Malformed, Renderer, Setup};
@@ -56,9 +57,15 @@ impl Terms {
         let (old, new) = (&self.setup.speakers, &next.setup.speakers);
         let swap =
             Swap { change: Change::between(&self.setup, &next.setup, library), trim: next.trim_frames() };
-        let growth = (new.len() > old.len()).then(|| Growth {
-            renderer: Renderer::of(&next.setup, old.len()..new.len(), library),
-            follower: Follower::new(new.len() - old.len(), next.setup.sample_rate, next.card_rate, false),
+        let inputs = self.setup.local_inputs.len();
+        let growth = (new.len() > old.len() || next.setup.local_inputs.len() > inputs).then(|| {
+            let follower =
+                Follower::new(new.len() - old.len(), next.setup.sample_rate, next.card_rate, false);
+            Growth {
+                renderer: Renderer::of(&next.setup, old.len()..new.len(), library),
+                ports: Ports::new(&next.setup, inputs, next.card_rate, follower.reach()),
+                follower,
+            }
         });
         Ok(Revision { terms: next, swap: Box::new(swap), growth: growth.map(Box::new) })
     }
@@ -84,10 +91,11 @@ pub(crate) struct Swap {
     pub trim: f64,
 }
 
-/// Speakers to add. No route reaches them yet, so they are added at once.
+/// Speakers and inputs to add. No route reaches them yet, so they are added at once.
 pub(crate) struct Growth {
     pub renderer: Renderer,
     pub follower: Follower,
+    pub ports: Ports,
 }
 
 /// One block's work.

@@ -67,9 +67,16 @@ impl Intake {
         let (mut whole, mut samples) = (true, Block::SILENCE);
         for input in &block.inputs {
             // An origin from a later version is sent only to nodes that know it.
-            let Some(Origin::Audio(audio)) = &input.origin else { continue };
+            let Some(origin) = &input.origin else { continue };
             let gains = self.check_routes(input)?;
             mix.hold(input.hold_frames as usize);
+            let audio = match origin {
+                Origin::Audio(audio) => audio,
+                &Origin::Local(port) => {
+                    self.add_local(port, input, mix)?;
+                    continue;
+                }
+            };
             let peak = decode(self.cpu, &audio.samples, &mut samples[..])?;
             if !input.delay_start.is_empty() {
                 whole &= self.add_delayed(block.frame, input, audio, &samples, mix)?;
@@ -97,6 +104,30 @@ impl Intake {
         Ok(gains)
     }
 
+    fn check_delays<'a>(&self, input: &'a proto::Input) -> Result<Ramp<&'a [f32]>, Malformed> {
+        let delays = ramp(&input.delay_start, &input.delay_end);
+        let allowed = 0.0..=self.setup.longest_delay_frames as f32;
+        require(
+            delays.start.len() == input.targets.len() && delays.end.len() == input.targets.len(),
+            "routes without delays",
+        )?;
+        require(
+            delays.start.iter().chain(delays.end).all(|delay| allowed.contains(delay)),
+            "a delay out of range",
+        )?;
+        Ok(delays)
+    }
+
+    fn add_local(&self, port: u32, input: &proto::Input, mix: &mut Mix) -> Result<(), Malformed> {
+        let slot = self.setup.local_inputs.iter().position(|&known| known == port);
+        let slot = slot.ok_or(Malformed("an input port that is not in the setup"))?;
+        if !input.delay_start.is_empty() || !input.delay_end.is_empty() {
+            self.check_delays(input)?;
+        }
+        routes(input).for_each(|route| mix.add_live(slot, route));
+        Ok(())
+    }
+
     fn add_delayed(
         &mut self,
         frame: i64,
@@ -105,16 +136,7 @@ impl Intake {
         samples: &Block,
         mix: &mut Mix,
     ) -> Result<bool, Malformed> {
-        let (gains, delays) =
-            (ramp(&input.gain_start, &input.gain_end), ramp(&input.delay_start, &input.delay_end));
-        let all_delays = || delays.start.iter().chain(delays.end);
-        let allowed = 0.0..=self.setup.longest_delay_frames as f32;
-        require(
-            delays.start.len() == input.targets.len() && delays.end.len() == input.targets.len(),
-            "routes without delays",
-        )?;
-        require(all_delays().all(|delay| allowed.contains(delay)), "a delay out of range")?;
-
+        let delays = self.check_delays(input)?;
         let kept = self.setup.history();
         let fresh = || History { tape: Tape::new(kept + BLOCK), known: 0, next: frame };
         let history = self.histories.entry(input.id).or_insert_with(fresh);
@@ -125,7 +147,9 @@ impl Intake {
         } else if history.next != frame {
             history.known = 0;
         }
-        let needed = all_delays().fold(0.0, |most, delay| delay.max(most)).ceil() as usize + REACH;
+        let needed = delays.start.iter().chain(delays.end).fold(0.0, |most, delay| delay.max(most)).ceil()
+            as usize
+            + REACH;
         let whole = needed <= history.known;
         history.tape.push(&samples[..]);
         (history.known, history.next) = (kept.min(history.known + BLOCK), self.next);
@@ -134,14 +158,20 @@ impl Intake {
         self.line.extend_from_slice(history.tape.last(needed + BLOCK));
         self.line.resize(needed + BLOCK + REACH, 0.0);
         decode(self.cpu, &audio.after, &mut self.line[needed + BLOCK..])?;
-        let route = |(index, &output): (usize, &u32)| DelayedRoute {
-            output,
-            gain: Ramp { start: gains.start[index], end: gains.end[index] },
-            frames: Ramp { start: delays.start[index], end: delays.end[index] },
-        };
-        mix.add_delayed(&self.line, input.targets.iter().enumerate().map(route));
+        mix.add_delayed(&self.line, routes(input));
         Ok(whole)
     }
+}
+
+/// The routes of an input that has been checked.
+fn routes(input: &proto::Input) -> impl Iterator<Item = DelayedRoute> {
+    let (gains, delays) =
+        (ramp(&input.gain_start, &input.gain_end), ramp(&input.delay_start, &input.delay_end));
+    input.targets.iter().enumerate().map(move |(index, &output)| {
+        let pick = |values: &[f32]| values.get(index).copied().unwrap_or(0.0);
+        let both = |values: Ramp<&[f32]>| Ramp { start: pick(values.start), end: pick(values.end) };
+        DelayedRoute { output, gain: both(gains), frames: both(delays) }
+    })
 }
 
 fn ramp<'a>(start: &'a [f32], end: &'a [f32]) -> Ramp<&'a [f32]> {

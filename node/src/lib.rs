@@ -11,12 +11,13 @@ mod intake;
 mod meters;
 mod net;
 mod playout;
+mod ports;
 mod renderer;
 mod setup;
 mod tracker;
 
 pub use chain::Library;
-pub use deck::{Deck, DeckHandle};
+pub use deck::{CardTime, Deck, DeckHandle, Program};
 pub use device::Backend;
 pub use inlet::{Inlet, Revision, Terms};
 pub use intake::Intake;

@@ -1,13 +1,15 @@
 //! One session's audio thread: the buffer, the renderer and the resampler, kept on the timeline.
 
-use periphon_card::Sink;
-use periphon_clock::{Aim, Cycle, Feed, Follower, Line, Offset, Position, host};
-use periphon_dsp::{BLOCK, Block, CHUNK, Cpu};
+use periphon_card::{Sink, Source};
+use periphon_clock::{Aim, Follower, Line, Offset, Position, host};
+use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_proto::bounds;
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::deck::{CardTime, Program, clamped};
 use crate::inlet::{Outlet, Swap, inlet};
 use crate::meters::{Beat, Meters, Standing, meters};
+use crate::ports::{Fed, Ports, Render};
 use crate::{Fix, Inlet, Library, Monitor, Renderer, Terms};
 
 /// With its pings unanswered, a node plays on until it may be this far off.
@@ -36,8 +38,10 @@ pub fn playout(terms: &Terms, library: &Library) -> Parts {
     let mut follower = Follower::new(setup.speakers.len(), setup.sample_rate, terms.card_rate, word_clock);
     renderer.reserve(bounds::CHANNELS);
     follower.reserve(bounds::CHANNELS);
+    let mut ports = Ports::new(setup, 0, terms.card_rate, follower.reach());
+    ports.reserve(bounds::CHANNELS);
     let stream = Stream { outlet, renderer, swap: None, meters, trim: terms.trim_frames(), margin: None };
-    let playout = Box::new(Playout { follower, stream, fixes, fix: None, word_clock, leaving: false });
+    let playout = Box::new(Playout { follower, stream, ports, fixes, fix: None, word_clock, leaving: false });
     Parts { playout, inlet, fixes: fixes_in, monitor }
 }
 
@@ -54,13 +58,13 @@ struct Stream {
     margin: Option<i64>,
 }
 
-impl Feed for Stream {
+impl Render for Stream {
     fn restart(&mut self) {
         self.outlet.reader.restart();
         self.renderer.clear(self.swap.as_mut().map(|swap| &mut swap.change));
     }
 
-    fn block(&mut self, frame: i64) -> &[Block] {
+    fn block(&mut self, frame: i64, ports: &Ports) -> &[Block] {
         self.margin = self.outlet.margin(frame).into_iter().chain(self.margin).min();
         let Outlet { reader, spent, .. } = &mut self.outlet;
         let mut revision = 0;
@@ -69,6 +73,7 @@ impl Feed for Stream {
             // A mix may be from before speakers were added.
             if let Some((old, added)) = blocks.split_at_mut_checked(job.mix.outputs()) {
                 job.mix.run(Cpu::best(), old);
+                job.mix.run_live(Cpu::best(), |slot| ports.line(slot, frame), old);
                 added.fill(Block::SILENCE);
             } else {
                 blocks.fill(Block::SILENCE);
@@ -93,24 +98,15 @@ impl Feed for Stream {
 pub struct Playout {
     follower: Follower,
     stream: Stream,
+    ports: Ports,
     fixes: Consumer<Fix>,
     fix: Option<Fix>,
     word_clock: bool,
     leaving: bool,
 }
 
-/// What the deck knows of the card in one cycle.
-pub(crate) struct CardTime {
-    pub cycle: Cycle,
-    /// When the card's frames leave it, on the host's clock.
-    pub line: Option<Line>,
-    pub doubt_ns: f64,
-    /// Frames have gone by unplayed.
-    pub skipped: bool,
-}
-
-impl Playout {
-    pub(crate) fn play(&mut self, card: &CardTime, sink: Sink<'_>) {
+impl Program for Playout {
+    fn play(&mut self, card: &CardTime, source: Source<'_>, sink: Sink<'_>) {
         let began_ns = host::now_ns();
         while let Ok(fix) = self.fixes.pop() {
             self.fix = Some(fix);
@@ -138,18 +134,9 @@ impl Playout {
             self.stream.outlet.reader.discard_before(now.saturating_sub(2 * BLOCK as i64));
         }
 
-        // The limiter allows for what the resampler uncovers, all but a trace from near half the sample rate.
-        let (ceiling, mut clamped) =
-            (self.stream.renderer.bound(self.stream.swap.as_ref().map(|swap| &swap.change)), [0.0; CHUNK]);
-        self.follower.play(aim, card.cycle.frames, &mut self.stream, |offset, count, chunks| {
-            for (channel, chunk) in chunks.iter().enumerate() {
-                clamped
-                    .iter_mut()
-                    .zip(chunk)
-                    .for_each(|(out, sample)| *out = sample.clamp(-ceiling, ceiling));
-                sink(channel, offset, &clamped[..count]);
-            }
-        });
+        let ceiling = self.stream.renderer.bound(self.stream.swap.as_ref().map(|swap| &swap.change));
+        let mut feed = Fed { stream: &mut self.stream, ports: &mut self.ports, source };
+        self.follower.play(aim, card.cycle.frames, &mut feed, clamped(ceiling, sink));
 
         let standing =
             self.follower.standing().zip(aim.zip(clocks)).map(|((next, error), (aim, (fix, line)))| {
@@ -179,6 +166,13 @@ impl Playout {
         });
     }
 
+    fn leave(&mut self) -> bool {
+        self.leaving = true;
+        self.follower.is_idle()
+    }
+}
+
+impl Playout {
     fn take_up_revisions(&mut self) {
         let Outlet { swaps, growths, spent, .. } = &mut self.stream.outlet;
         if self.stream.swap.is_none() && !spent.is_full() {
@@ -189,13 +183,8 @@ impl Playout {
         {
             self.stream.renderer.absorb(&mut growth.renderer);
             self.follower.absorb(&mut growth.follower);
+            self.ports.absorb(&mut growth.ports);
             _ = spent.push(growth);
         }
-    }
-
-    /// Fades out for good. True once it is silent.
-    pub(crate) fn leave(&mut self) -> bool {
-        self.leaving = true;
-        self.follower.is_idle()
     }
 }

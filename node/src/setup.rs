@@ -6,7 +6,7 @@ use periphon_proto::{self as proto, bounds};
 /// No chain or route needs a longer delay.
 const LONGEST_CHAIN_DELAY_S: f64 = 8.0;
 const LONGEST_FILTER_S: f64 = 11.0;
-const LONGEST_ROUTE_DELAY_S: f64 = 0.1;
+pub(crate) const LONGEST_ROUTE_DELAY_S: f64 = 0.1;
 /// +120 dB. Sums of the largest samples at this gain stay finite.
 pub(crate) const LARGEST_GAIN: f32 = 1e6;
 
@@ -24,6 +24,12 @@ pub(crate) fn biquad(biquad: &proto::Biquad) -> Option<Biquad> {
     Some(Biquad { b: [b0, b1, b2], a: [a1, a2] })
 }
 
+/// False if a number, from 1, is out of range or was taken before.
+fn take(taken: &mut [bool], number: u32) -> bool {
+    let place = (number as usize).checked_sub(1).and_then(|index| taken.get_mut(index));
+    place.is_some_and(|taken| !std::mem::replace(taken, true))
+}
+
 /// A [`proto::Setup`] that is within bounds.
 #[derive(Clone, Debug)]
 pub struct Setup(proto::Setup);
@@ -39,11 +45,7 @@ impl Setup {
         require(!setup.speakers.is_empty(), "no speakers")?;
         let mut taken = [false; bounds::CHANNELS];
         for speaker in &setup.speakers {
-            let channel = (speaker.channel as usize).checked_sub(1).and_then(|index| taken.get_mut(index));
-            require(
-                channel.is_some_and(|taken| !std::mem::replace(taken, true)),
-                "a channel out of range, or twice",
-            )?;
+            require(take(&mut taken, speaker.channel), "a channel out of range, or twice")?;
             require(speaker.gain.abs() <= LARGEST_GAIN, "a speaker's gain out of range")?;
             let delays = 0.0..=LONGEST_CHAIN_DELAY_S * rate;
             require(delays.contains(&speaker.delay_frames), "a speaker's delay out of range")?;
@@ -58,6 +60,11 @@ impl Setup {
                 "too long a filter",
             )?;
         }
+        let mut taken = [false; bounds::CHANNELS];
+        require(
+            setup.local_inputs.iter().all(|&input| take(&mut taken, input)),
+            "an input out of range, or twice",
+        )?;
         let setup = Self(setup);
         require(
             setup.filters().map(|filter| filter.length as usize).sum::<usize>() <= bounds::TAPS,
@@ -80,10 +87,9 @@ impl Setup {
     pub(crate) fn leads_to(&self, next: &Self) -> Result<(), Malformed> {
         let same =
             (self.sample_rate, self.longest_delay_frames) == (next.sample_rate, next.longest_delay_frames);
-        require(
-            same && next.revision > self.revision && next.channels().starts_with(&self.channels()),
-            "an impossible revision",
-        )
+        let grows = next.channels().starts_with(&self.channels())
+            && next.local_inputs.starts_with(&self.local_inputs);
+        require(same && grows && next.revision > self.revision, "an impossible revision")
     }
 
     /// How many frames before a block a delayed route may read.

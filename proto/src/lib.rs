@@ -22,6 +22,9 @@ pub const PROTOCOL_MINOR: u32 = 1;
 /// This program's version.
 pub const SOFTWARE: &str = env!("CARGO_PKG_VERSION");
 
+/// The capability of a node that can play its own input ports.
+pub const LOCAL_INPUTS: &str = "local-inputs";
+
 /// Bounds on what either end accepts.
 pub mod bounds {
     /// A message to the controller.
@@ -32,7 +35,7 @@ pub mod bounds {
     pub const INPUTS: usize = 8192;
     /// Routes from one input to each speaker, on average.
     pub const ROUTES_PER_SPEAKER: usize = 4;
-    /// Speakers on a node, and the highest channel.
+    /// Speakers on a node, and the highest channel or input port.
     pub const CHANNELS: usize = 1024;
     /// Biquads in a speaker's chain.
     pub const BIQUADS: usize = 300;

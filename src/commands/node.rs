@@ -33,7 +33,7 @@ pub struct Args {
 #[derive(Clone, clap::Args)]
 pub struct Wiring {
     /// Leave the ports unconnected, to be patched by hand
-    #[arg(long, conflicts_with_all = ["connect_to", "connect_offset"])]
+    #[arg(long, conflicts_with_all = ["connect_to", "connect_offset", "connect_from"])]
     pub no_connect: bool,
     /// Connect to the ports whose names start with this [default: the physical playback ports]
     #[arg(long, value_name = "PREFIX")]
@@ -41,6 +41,9 @@ pub struct Wiring {
     /// Pass over this many of those ports, so that channel 1 goes to the next
     #[arg(long, value_name = "PORTS", default_value_t = 0)]
     pub connect_offset: u32,
+    /// Feed local inputs from the ports whose names start with this [default: the physical capture ports]
+    #[arg(long, value_name = "PREFIX")]
+    pub connect_from: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -54,6 +57,9 @@ struct Sim {
     /// How long the card holds a frame before playing it [default: 35]
     #[arg(long, value_name = "MS", value_parser = within(1.0..=1000.0))]
     sim_latency_ms: Option<f64>,
+    /// Feed the card's inputs from this file's channels, looped
+    #[arg(long, value_name = "FILE.wav")]
+    sim_input: Option<PathBuf>,
     /// Write what the card plays to this file, and the time of its first frame to FILE.wav.json
     #[arg(long, value_name = "FILE.wav")]
     record: Option<PathBuf>,
@@ -67,17 +73,24 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
             Node::NAME_RULE
         )));
     }
-    let Sim { sim_drift_ppm, sim_rate, sim_latency_ms, record } = args.sim;
-    let Wiring { no_connect, connect_to, connect_offset } = args.wiring;
+    let Sim { sim_drift_ppm, sim_rate, sim_latency_ms, sim_input, record } = args.sim;
+    let Wiring { no_connect, connect_to, connect_offset, connect_from } = args.wiring;
+    if let Some(Err(error)) = sim_input.as_deref().map(periphon_media::probe) {
+        return Err(Failure::Input(error.to_string()));
+    }
     let backend = match args.backend {
         Backend::Sim => periphon_node::Backend::Sim(sim::Options {
             sample_rate: sim_rate,
             drift_ppm: sim_drift_ppm.unwrap_or(0.0),
             latency_ms: sim_latency_ms.unwrap_or(35.0),
             record,
+            input: sim_input,
         }),
         Backend::Jack
-            if sim_drift_ppm.or(sim_latency_ms).is_some() || sim_rate.is_some() || record.is_some() =>
+            if sim_drift_ppm.or(sim_latency_ms).is_some()
+                || sim_rate.is_some()
+                || record.is_some()
+                || sim_input.is_some() =>
         {
             return Err(only_simulated());
         }
@@ -85,6 +98,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
             manual: no_connect,
             prefix: connect_to,
             offset: connect_offset as usize,
+            capture_prefix: connect_from,
         }),
     };
     let span = error_span!("node", name = %args.name);

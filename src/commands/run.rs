@@ -47,7 +47,9 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         Backend::Jack => {
             let offset = wiring.connect_offset.saturating_add(array.port_offsets()[node]);
             let prefix = wiring.connect_to.iter().map(|prefix| format!("--connect-to={prefix}"));
-            prefix.chain([format!("--connect-offset={offset}")]).collect()
+            // Any number of nodes can listen to one capture port, so inputs have no offset.
+            let from = wiring.connect_from.iter().map(|prefix| format!("--connect-from={prefix}"));
+            prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
         }
     };
     let local = Local::new(token.clone(), flags, record)?;

@@ -10,6 +10,28 @@ use rtrb::Consumer;
 
 use crate::{Capture, MOST_CHANNELS, Playback, lock};
 
+/// One of a node's ports, by its number.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Wanted {
+    Out(u32),
+    In(u32),
+}
+
+impl Wanted {
+    pub fn name(self) -> String {
+        match self {
+            Self::Out(channel) => format!("out_{channel}"),
+            Self::In(number) => format!("in_{number}"),
+        }
+    }
+}
+
+/// A port on its way to the audio thread.
+pub(super) enum Made {
+    Out(Port<AudioOut>),
+    In(u32, Port<AudioIn>),
+}
+
 /// What the callbacks and the tender tell each other.
 #[derive(Debug, Default)]
 pub(super) struct Shared {
@@ -20,8 +42,8 @@ pub(super) struct Shared {
     pub ports_changed: AtomicBool,
     /// The ports registered since the tender last looked. The audio thread never takes this lock.
     pub new_ports: Mutex<Vec<String>>,
-    /// Channels that are still to be given ports. The audio thread never takes this lock either.
-    pub new_channels: Mutex<Vec<u32>>,
+    /// The ports that are still to be made. The audio thread never takes this lock either.
+    pub wanted: Mutex<Vec<Wanted>>,
     pub cycles: AtomicU32,
     pub period: AtomicU32,
     pub latency: AtomicU32,
@@ -83,28 +105,42 @@ impl Timekeeper {
 pub(super) struct Output<P> {
     /// It has room for as many as can ever come.
     ports: Vec<Port<AudioOut>>,
-    new_ports: Consumer<Port<AudioOut>>,
+    /// By number, less one.
+    inputs: Vec<Option<Port<AudioIn>>>,
+    new_ports: Consumer<Made>,
     playback: P,
     time: Timekeeper,
 }
 
 impl<P> Output<P> {
-    pub fn new(new_ports: Consumer<Port<AudioOut>>, playback: P, shared: &Arc<Shared>) -> Self {
+    pub fn new(new_ports: Consumer<Made>, playback: P, shared: &Arc<Shared>) -> Self {
         let time = Timekeeper { shared: Arc::clone(shared), frame: 0 };
-        Self { ports: Vec::with_capacity(MOST_CHANNELS), new_ports, playback, time }
+        let inputs = (0..MOST_CHANNELS).map(|_| None).collect();
+        Self { ports: Vec::with_capacity(MOST_CHANNELS), inputs, new_ports, playback, time }
     }
 }
 
 impl<P: Playback> jack::ProcessHandler for Output<P> {
     fn process(&mut self, client: &Client, scope: &ProcessScope) -> Control {
         let cycle = self.time.cycle(client, scope);
-        self.ports.extend(std::iter::from_fn(|| self.new_ports.pop().ok()));
-        self.ports.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
-        self.playback.play(cycle, self.time.shared.latency.load(Relaxed), &mut |channel, offset, samples| {
-            if let Some(port) = self.ports.get_mut(channel) {
-                port.as_mut_slice(scope)[offset..][..samples.len()].copy_from_slice(samples);
+        while let Ok(made) = self.new_ports.pop() {
+            match made {
+                Made::Out(port) => self.ports.push(port),
+                Made::In(number, port) => self.inputs[number as usize - 1] = Some(port),
             }
-        });
+        }
+        let source = |number: u32| Some(self.inputs.get(number as usize - 1)?.as_ref()?.as_slice(scope));
+        self.ports.iter_mut().for_each(|port| port.as_mut_slice(scope).fill(0.0));
+        self.playback.play(
+            cycle,
+            self.time.shared.latency.load(Relaxed),
+            &source,
+            &mut |channel, offset, samples| {
+                if let Some(port) = self.ports.get_mut(channel) {
+                    port.as_mut_slice(scope)[offset..][..samples.len()].copy_from_slice(samples);
+                }
+            },
+        );
         Control::Continue
     }
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use jack::{Client, ClientOptions, ClientStatus, Port, PortSpec, ProcessHandler};
 use rtrb::RingBuffer;
 
-use self::callbacks::{Input, Notices, Output, Shared};
+use self::callbacks::{Input, Made, Notices, Output, Shared, Wanted};
 use self::patch::{Patch, Peer};
 use crate::{Capture, Card, Error, MOST_CHANNELS, Playback, Worker, lock};
 
@@ -31,6 +31,8 @@ pub struct Wiring {
     pub prefix: Option<String>,
     /// Pass over this many, so that nodes can share a card.
     pub offset: usize,
+    /// Feed the inputs from the ports whose names start with this, in place of the physical capture ports.
+    pub capture_prefix: Option<String>,
 }
 
 /// Checks that the library loads and the server answers.
@@ -46,16 +48,26 @@ pub fn play<P: Playback>(
     make: impl FnOnce(u32) -> P,
 ) -> Result<Box<dyn Card>, Error> {
     let client = connect(client, ClientOptions::USE_EXACT_NAME)?;
-    let (mut ports, new_ports) = RingBuffer::new(MOST_CHANNELS);
+    let (mut ports, new_ports) = RingBuffer::new(2 * MOST_CHANNELS);
     let (mut patch, offset) = (Patch::new(wiring.clone()), wiring.offset);
-    let mut add = move |client: &Client, patch: &mut Patch, channel: u32| {
-        let port = register::<jack::AudioOut>(client, &format!("out_{channel}"))?;
-        patch.add(&port, Peer::Playback(offset + channel as usize - 1));
-        // No more channels exist than it has room for.
-        _ = ports.push(port);
+    let mut add = move |client: &Client, patch: &mut Patch, wanted: Wanted| {
+        let made = match wanted {
+            Wanted::Out(channel) => {
+                let port = register(client, &wanted.name())?;
+                patch.add(&port, Peer::Playback(offset + channel as usize - 1));
+                Made::Out(port)
+            }
+            Wanted::In(number) => {
+                let port = register(client, &wanted.name())?;
+                patch.add(&port, Peer::Capture(number as usize - 1));
+                Made::In(number, port)
+            }
+        };
+        // No more ports exist than it has room for.
+        _ = ports.push(made);
         Ok(())
     };
-    channels.iter().try_for_each(|&channel| add(&client, &mut patch, channel))?;
+    channels.iter().try_for_each(|&channel| add(&client, &mut patch, Wanted::Out(channel)))?;
     let shared = Arc::new(Shared::default());
     let output = Output::new(new_ports, make(client.sample_rate()), &shared);
     start(client, output, patch, shared, add)
@@ -106,7 +118,7 @@ fn start<P: ProcessHandler + 'static>(
     process: P,
     mut patch: Patch,
     shared: Arc<Shared>,
-    mut add_channel: impl FnMut(&Client, &mut Patch, u32) -> Result<(), Error> + Send + 'static,
+    mut add_port: impl FnMut(&Client, &mut Patch, Wanted) -> Result<(), Error> + Send + 'static,
 ) -> Result<Box<dyn Card>, Error> {
     let sample_rate = client.sample_rate();
     let active =
@@ -119,16 +131,16 @@ fn start<P: ProcessHandler + 'static>(
         Worker::spawn("jack-tender", move |running| {
             let (mut cycles, mut stalled) = (0, 0);
             while running() && !state.gone.load(Relaxed) && stalled < STALLED_ROUNDS {
-                let mut channels = lock(&state.new_channels).clone();
+                let mut wanted = lock(&state.wanted).clone();
                 // One that is refused is tried again, and holds up those after it, whose places depend on it.
-                let added = channels
+                let added = wanted
                     .iter()
-                    .take_while(|&&channel| add_channel(active.as_client(), &mut patch, channel).is_ok())
+                    .take_while(|&&port| add_port(active.as_client(), &mut patch, port).is_ok())
                     .count();
                 let mut now = patch.tend(active.as_client(), &state);
-                lock(&state.new_channels).drain(..added);
-                now.extend(channels.split_off(added).first().map(|channel| {
-                    format!("JACK refused the port out_{channel}: raise jackd's `--port-max`")
+                lock(&state.wanted).drain(..added);
+                now.extend(wanted.split_off(added).first().map(|port| {
+                    format!("JACK refused the port {}: raise jackd's `--port-max`", port.name())
                 }));
                 *lock(&found) = now;
                 let before = std::mem::replace(&mut cycles, state.cycles.load(Relaxed));
@@ -160,11 +172,15 @@ impl Card for JackCard {
     }
 
     fn add_channels(&mut self, channels: &[u32]) {
-        lock(&self.shared.new_channels).extend(channels);
+        lock(&self.shared.wanted).extend(channels.iter().copied().map(Wanted::Out));
+    }
+
+    fn add_inputs(&mut self, inputs: &[u32]) {
+        lock(&self.shared.wanted).extend(inputs.iter().copied().map(Wanted::In));
     }
 
     fn is_ready(&self) -> bool {
-        lock(&self.shared.new_channels).is_empty()
+        lock(&self.shared.wanted).is_empty()
     }
 
     fn is_heard(&self) -> bool {

@@ -18,6 +18,8 @@ pub(super) enum Peer {
     Playback(usize),
     /// That port, once found. It keeps the name, so that unplugging a card never moves sound to another.
     Sink(String),
+    /// The capture port with this index, which becomes a source once found.
+    Capture(usize),
     /// An output port that feeds ours.
     Source(String),
 }
@@ -33,13 +35,21 @@ pub(super) struct Patch {
     cables: Vec<Cable>,
     wiring: Wiring,
     playback_ports: Vec<String>,
+    capture_ports: Vec<String>,
     round: u32,
     look_again: bool,
 }
 
 impl Patch {
     pub fn new(wiring: Wiring) -> Self {
-        Self { cables: Vec::new(), wiring, playback_ports: Vec::new(), round: 0, look_again: false }
+        Self {
+            cables: Vec::new(),
+            wiring,
+            playback_ports: Vec::new(),
+            capture_ports: Vec::new(),
+            round: 0,
+            look_again: false,
+        }
     }
 
     pub fn add<S>(&mut self, port: &Port<S>, peer: Peer) {
@@ -64,16 +74,23 @@ impl Patch {
         self.round = self.round.checked_add(1).unwrap_or(1);
         shared.latency.store(self.latency(client), Relaxed);
         let had_a_card = self.cables.iter().any(|cable| matches!(cable.peer, Peer::Sink(_)));
-        shared.unplugged.store(had_a_card && !self.cables.iter().any(|cable| cable.made), Relaxed);
-        self.problems(client)
+        shared.unplugged.store(had_a_card && !self.outputs().any(|cable| cable.made), Relaxed);
+        [true, false].into_iter().filter_map(|outputs| self.problem(client, outputs)).collect()
     }
 
     fn survey(&mut self, client: &Client, new_ports: &[String]) {
-        let prefix = self.wiring.prefix.as_deref();
-        let flags =
-            if prefix.is_some() { PortFlags::IS_INPUT } else { PortFlags::IS_INPUT | PortFlags::IS_PHYSICAL };
-        self.playback_ports = client.ports(None, Some(AudioIn::default().jack_port_type()), flags);
-        self.playback_ports.retain(|name| name.starts_with(prefix.unwrap_or_default()));
+        let list = |prefix: &Option<String>, way: PortFlags| {
+            let flags = if prefix.is_some() { way } else { way | PortFlags::IS_PHYSICAL };
+            let mut ports = client.ports(None, Some(AudioIn::default().jack_port_type()), flags);
+            // Connected to its own ports, a node would howl.
+            let own = format!("{}:", client.name());
+            ports.retain(|name| {
+                name.starts_with(prefix.as_deref().unwrap_or_default()) && !name.starts_with(&own)
+            });
+            ports
+        };
+        self.playback_ports = list(&self.wiring.prefix, PortFlags::IS_INPUT);
+        self.capture_ports = list(&self.wiring.capture_prefix, PortFlags::IS_OUTPUT);
         for cable in self.cables.iter_mut().filter(|_| !self.wiring.manual) {
             match &cable.peer {
                 Peer::Playback(index) => {
@@ -81,6 +98,12 @@ impl Patch {
                         .playback_ports
                         .get(*index)
                         .map_or(Peer::Playback(*index), |name| Peer::Sink(name.clone()));
+                }
+                Peer::Capture(index) => {
+                    cable.peer = self
+                        .capture_ports
+                        .get(*index)
+                        .map_or(Peer::Capture(*index), |name| Peer::Source(name.clone()));
                 }
                 // A peer may have gone and come back between two rounds.
                 Peer::Sink(name) | Peer::Source(name) => {
@@ -93,29 +116,38 @@ impl Patch {
     /// Ports that reach no card take the card's latency, so that all nodes on one server agree.
     fn latency(&self, client: &Client) -> u32 {
         let of = |port: &Port<Unowned>| port.get_latency_range(LatencyType::Playback).1;
-        let own = self.cables.iter().map(|cable| of(&cable.port)).max().filter(|&latency| latency > 0);
+        let own = self.outputs().map(|cable| of(&cable.port)).max().filter(|&latency| latency > 0);
         own.or_else(|| Some(of(&client.port_by_name(self.playback_ports.first()?)?))).unwrap_or(0)
     }
 
-    fn problems(&self, client: &Client) -> Vec<String> {
-        let mut loose = self.cables.iter().filter(|cable| !cable.made);
-        let Some(first) = loose.next() else { return Vec::new() };
+    fn outputs(&self) -> impl Iterator<Item = &Cable> {
+        self.cables.iter().filter(|cable| cable.is_output())
+    }
+
+    /// What is amiss with the outputs, or with the inputs.
+    fn problem(&self, client: &Client, outputs: bool) -> Option<String> {
+        let mut loose = self.cables.iter().filter(|cable| !cable.made && cable.is_output() == outputs);
+        let first = loose.next()?;
         let ours = first.port.short_name().unwrap_or_default();
         let more = match loose.count() {
             0 => String::new(),
             count => format!(" and {count} more"),
         };
-        vec![match &first.peer {
-            Peer::Playback(index) => {
-                let kind = self.wiring.prefix.as_ref().map_or("playback ports".to_owned(), |prefix| {
-                    format!("ports that start with `{prefix}`")
-                });
-                format!(
-                    "no playback port for {ours}{more}: it needs number {} of the {kind}, and JACK has {}; give JACK more, \
-                     or patch by hand with --no-connect",
-                    index + 1,
-                    self.playback_ports.len()
-                )
+        let lacking = |way: &str, prefix: &Option<String>, index: usize, ports: &[String]| {
+            let kind = prefix
+                .as_ref()
+                .map_or(format!("{way} ports"), |prefix| format!("ports that start with `{prefix}`"));
+            format!(
+                "no {way} port for {ours}{more}: it needs number {} of the {kind}, and JACK has {}; give JACK more, \
+                 or patch by hand with --no-connect",
+                index + 1,
+                ports.len()
+            )
+        };
+        Some(match &first.peer {
+            Peer::Playback(index) => lacking("playback", &self.wiring.prefix, *index, &self.playback_ports),
+            Peer::Capture(index) => {
+                lacking("capture", &self.wiring.capture_prefix, *index, &self.capture_ports)
             }
             Peer::Source(name) if exists(client, name) => {
                 format!(
@@ -130,15 +162,19 @@ impl Patch {
                     "waiting for the JACK audio output `{name}`{more}; `jack_lsp` lists the ports that there are"
                 )
             }
-        }]
+        })
     }
 }
 
 impl Cable {
+    fn is_output(&self) -> bool {
+        matches!(self.peer, Peer::Playback(_) | Peer::Sink(_))
+    }
+
     fn connect(&self, client: &Client) -> bool {
         let ours = self.port.name().unwrap_or_default();
         let (from, to) = match &self.peer {
-            Peer::Playback(_) => return false,
+            Peer::Playback(_) | Peer::Capture(_) => return false,
             Peer::Sink(name) => (&ours, name),
             Peer::Source(name) => (name, &ours),
         };

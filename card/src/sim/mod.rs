@@ -3,6 +3,7 @@
 //! Like a real one it asks for each period a fixed time before playing it, lets its position be read to a
 //! whole frame, and plays silence for a period that is not ready. Its drift shows only in when it asks.
 
+mod input;
 mod recorder;
 
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ use std::time::Duration;
 use periphon_clock::{Cycle, host};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use self::input::Input;
 use self::recorder::{Recorder, Spool};
 use crate::{Card, Error, MOST_CHANNELS, Playback, Worker};
 
@@ -27,6 +29,8 @@ pub struct Options {
     pub latency_ms: f64,
     /// Where to write what it plays.
     pub record: Option<PathBuf>,
+    /// What its inputs carry, looped. Frame *k* comes in with the cycle that asks for frame *k*.
+    pub input: Option<PathBuf>,
 }
 
 /// When frames are played, on `CLOCK_MONOTONIC`.
@@ -66,6 +70,8 @@ pub fn play<P: Playback>(
     let latency = (options.latency_ms / 1e3 * f64::from(rate)) as u32;
     let period = ((PERIOD_S * f64::from(rate)) as usize).min(latency as usize / 2).max(1);
     let width = channels.iter().max().map_or(1, |&channel| channel as usize);
+    let input =
+        options.input.as_deref().map(|path| Input::load(path, rate, period)).transpose()?.unwrap_or_default();
     let playback = make(rate);
 
     let begin_ns = host::monotonic_ns() + ((options.latency_ms + 20.0) * 1e6) as i64;
@@ -75,7 +81,7 @@ pub fn play<P: Playback>(
     let (recorder, spool) = recording.transpose()?.unzip();
     let (new_channels, incoming) = RingBuffer::new(MOST_CHANNELS);
     let columns = Vec::with_capacity(MOST_CHANNELS);
-    let driver = Driver { crystal, rate, period, latency, width, columns, incoming, spool };
+    let driver = Driver { crystal, rate, period, latency, width, columns, incoming, spool, input };
     let thread = Worker::spawn("sim-card", move |running| driver.run(playback, running))
         .map_err(|error| Error::System("start a thread".to_owned(), error))?;
     let description = format!("simulated, {rate} Hz, period {period}, latency {latency}");
@@ -94,6 +100,7 @@ struct Driver {
     columns: Vec<usize>,
     incoming: Consumer<usize>,
     spool: Option<Spool>,
+    input: Input,
 }
 
 impl Driver {
@@ -114,7 +121,8 @@ impl Driver {
             let cycle = Cycle { frame, frames: self.period, time_ns, xrun };
             self.columns.extend(std::iter::from_fn(|| self.incoming.pop().ok()));
             interleaved.fill(0.0);
-            playback.play(cycle, self.latency, &mut |channel, offset, samples| {
+            let source = |number| self.input.period(number, frame);
+            playback.play(cycle, self.latency, &source, &mut |channel, offset, samples| {
                 let rows = interleaved[offset * self.width..].chunks_exact_mut(self.width);
                 if let Some(&column) =
                     self.columns.get(channel).filter(|&&column| self.spool.is_some() && column < self.width)
@@ -159,6 +167,8 @@ impl Card for SimCard {
             _ = self.new_channels.push(channel as usize - 1);
         }
     }
+
+    fn add_inputs(&mut self, _: &[u32]) {}
 
     fn failure(&self) -> Option<String> {
         self.thread.has_ended().then(|| "the simulated card stopped".to_owned())

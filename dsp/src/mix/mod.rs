@@ -1,10 +1,12 @@
 //! The mix: inputs reach outputs along routes whose gains and delays ramp sample by sample.
 
 mod dense;
+mod live;
 
 use pulp::{Simd, WithSimd};
 
 use self::dense::Dense;
+use self::live::LiveRoute;
 use crate::cpu::{load, store};
 use crate::delay::{ReadLate, interpolator};
 use crate::sinc::Sinc;
@@ -68,6 +70,7 @@ pub struct Mix {
     lines: Vec<f32>,
     /// Each route with its input's place in `lines`, and its hold.
     delayed: Vec<(std::ops::Range<usize>, DelayedRoute, usize)>,
+    live: Vec<LiveRoute>,
 }
 
 impl Mix {
@@ -82,6 +85,7 @@ impl Mix {
             sinc: interpolator(),
             lines: Vec::new(),
             delayed: Vec::new(),
+            live: Vec::new(),
         }
     }
 
@@ -98,6 +102,7 @@ impl Mix {
         self.dense.clear();
         self.lines.clear();
         self.delayed.clear();
+        self.live.clear();
     }
 
     /// Has the inputs added from now on stay at their start for `frames`, fewer than a block, before they move.
@@ -186,7 +191,7 @@ fn haste(hold: usize) -> f32 {
 }
 
 #[inline(always)]
-fn accumulate<S: Simd>(simd: S, input: &Block, gain: Ramp<f32>, hold: usize, output: &mut Block) {
+fn accumulate<S: Simd>(simd: S, input: &[f32; BLOCK], gain: Ramp<f32>, hold: usize, output: &mut Block) {
     let (start, change) =
         (simd.splat_f32s(gain.start), simd.splat_f32s((gain.end - gain.start) * haste(hold)));
     let (held, zero) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0));

@@ -156,7 +156,10 @@ impl Node {
             self.close_device().await?;
         }
         let device = match self.device.take() {
-            Some(device) => device,
+            Some(mut device) => {
+                device.serve(setup);
+                device
+            }
             None => {
                 let device =
                     Device::open(&self.options.backend, &self.options.name, setup, self.opened + 1).await?;

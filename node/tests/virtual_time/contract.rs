@@ -61,9 +61,10 @@ fn a_broken_input_does_not_silence_the_others() {
 
 #[test]
 fn a_block_that_breaks_the_contract_is_refused() {
-    let damages: [fn(&mut proto::Block); 15] = [
+    let damages: [fn(&mut proto::Block); 16] = [
         |block| block.frame = 1,
         |block| block.frame = 0,
+        |block| block.inputs[0].origin = Some(Origin::Local(1)),
         |block| block.inputs[0].hold_frames = 256,
         |block| block.frame = i64::MAX - 255,
         |block| block.inputs = vec![proto::Input::default(); 9000],
@@ -89,8 +90,10 @@ fn a_block_that_breaks_the_contract_is_refused() {
 
 #[test]
 fn a_setup_out_of_bounds_is_refused_before_anything_is_sized_by_it() {
-    let damages: [fn(&mut proto::Setup); 10] = [
+    let damages: [fn(&mut proto::Setup); 12] = [
         |setup| setup.sample_rate = 0,
+        |setup| setup.local_inputs = vec![0],
+        |setup| setup.local_inputs = vec![3, 3],
         |setup| setup.block_frames = 128,
         |setup| setup.ceiling = f32::NAN,
         |setup| setup.longest_delay_frames = u32::MAX,

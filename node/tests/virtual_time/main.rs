@@ -1,6 +1,7 @@
 //! The real estimators, servo, buffer and resampler in virtual time, judged by their output against true time.
 
 mod contract;
+mod local;
 mod world;
 
 use std::f64::consts::TAU;

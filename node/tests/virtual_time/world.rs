@@ -11,7 +11,6 @@ use periphon_node::{Deck, Library, Parts, Setup, Terms, Tracker, playout};
 use periphon_proto::{self as proto, ClockMode, Ping, Report};
 
 pub const RATE: f64 = 48_000.0;
-const LATENCY_S: f64 = 0.1;
 
 /// A crystal whose error in ppm wanders in straight lines, turning at random each minute.
 #[derive(Clone)]
@@ -83,6 +82,9 @@ pub struct World {
     pub mishaps: Vec<(f64, Mishap)>,
     /// Revisions and their times. Filter 1 halves the signal, a quarter of a second late.
     pub edits: Vec<(f64, proto::Setup)>,
+    /// The input ports that the node starts with, and what all ports carry at each of the card's frames.
+    pub local: (Vec<u32>, Option<fn(i64) -> f32>),
+    pub latency_s: f64,
 }
 
 impl Default for World {
@@ -104,6 +106,8 @@ impl Default for World {
             trim_ms: 0.0,
             mishaps: Vec::new(),
             edits: Vec::new(),
+            local: (Vec::new(), None),
+            latency_s: 0.1,
         }
     }
 }
@@ -118,6 +122,7 @@ pub fn setup(speakers: u32) -> proto::Setup {
         longest_delay_frames: 1441,
         speakers,
         revision: 0,
+        local_inputs: Vec::new(),
     }
 }
 
@@ -152,11 +157,13 @@ impl World {
             ping_key: 1,
             mode: self.mode.into(),
             trim_ms: self.trim_ms,
-            latency_ms: LATENCY_S * 1e3,
+            latency_ms: self.latency_s * 1e3,
         };
         let terms = |setup| Terms::new(Setup::new(setup).unwrap(), timing, self.card_rate).unwrap();
-        let Parts { playout, mut inlet, mut fixes, mut monitor } =
-            playout(&terms(setup(1)), &Library::default());
+        let Parts { playout, mut inlet, mut fixes, mut monitor } = playout(
+            &terms(proto::Setup { local_inputs: self.local.0.clone(), ..setup(1) }),
+            &Library::default(),
+        );
         let (mut deck, mut handle) = Deck::new(self.card_rate);
         assert!(handle.change(Some(playout)));
 
@@ -219,7 +226,10 @@ impl World {
             }
             // Blocks share a stream, so one that is late holds up the rest.
             while blocks.back().is_none_or(|&(_, arrives)| arrives < now) {
-                blocks.push_back((block, self.due(block as f64) - LATENCY_S + 100e-6 + delay(self.jitter_s)));
+                blocks.push_back((
+                    block,
+                    self.due(block as f64) - self.latency_s + 100e-6 + delay(self.jitter_s),
+                ));
                 block += BLOCK as i64;
             }
             while let Some(&(frame, _)) = blocks.front().filter(|&&(_, arrives)| arrives < now) {
@@ -241,8 +251,10 @@ impl World {
                 xrun: matches!(mishap, Some(Mishap::Xrun(_))),
             };
             let latency = 2 * period as u32;
+            let captured: Option<Vec<f32>> =
+                self.local.1.map(|signal| (frame..).take(period).map(signal).collect());
             assert_no_alloc(|| {
-                deck.play(cycle, latency, &mut |channel, offset, samples| {
+                deck.play(cycle, latency, &|_| captured.as_deref(), &mut |channel, offset, samples| {
                     if channel == 0 {
                         out[offset..][..samples.len()].copy_from_slice(samples)
                     }
@@ -262,7 +274,7 @@ impl World {
                 time_ns: host_ns(self.card.when(frame as f64 / card_rate) + lost),
                 xrun: false,
             };
-            assert_no_alloc(|| deck.play(cycle, 2 * period as u32, &mut |_, _, _| ()));
+            assert_no_alloc(|| deck.play(cycle, 2 * period as u32, &|_| None, &mut |_, _, _| ()));
         }
         assert!(handle.settle(), "the deck never let go");
         assert_eq!(violation_count(), 0, "the audio thread allocated or freed");
