@@ -22,11 +22,11 @@ pub struct Converter {
     /// Whether the filter's delay has yet to be dropped.
     starting: bool,
     /// Frames taken from the file.
-    taken: u64,
+    taken: u128,
     /// Samples given.
-    given: u64,
+    given: u128,
     /// The length of the result in samples, once the file has ended.
-    total: Option<u64>,
+    total: Option<u128>,
 }
 
 impl Converter {
@@ -54,10 +54,24 @@ impl Converter {
         })
     }
 
-    pub fn reset(&mut self) {
+    /// Goes to a frame of the result. The chunks fall where they would from the start, and each depends
+    /// only on the one before, so after one for a run-up the samples are the very same.
+    pub fn seek(&mut self, from: &mut Repeater, frame: u64) -> Result<(), Fault> {
+        let [frames_in, frames_out] =
+            [&self.input, &self.output].map(|all| (all.len() / self.channels) as u128);
+        let delayed = u128::from(frame) + frames_out / 2;
+        let chunk = delayed / frames_out;
+        let first = chunk.saturating_sub(1);
         self.resampler.reset();
         (self.used, self.starting) = (self.output.len(), true);
-        (self.taken, self.given, self.total) = (0, 0, None);
+        (self.taken, self.given, self.total) =
+            (first * frames_in, u128::from(frame) * self.channels as u128, None);
+        from.seek(self.taken)?;
+        if frame > 0 {
+            (first..=chunk).try_for_each(|_| self.convert(from))?;
+            self.used = (delayed % frames_out) as usize * self.channels;
+        }
+        Ok(())
     }
 
     /// Fills `out`, unless the file ends first, and returns how many samples it gave.
@@ -73,25 +87,25 @@ impl Converter {
                 *out = (*sample as f32).clamp(f32::MIN, f32::MAX);
             }
             self.used += count;
-            self.given += count as u64;
+            self.given += count as u128;
             done += count;
         }
         Ok(done)
     }
 
     fn left(&self) -> usize {
-        self.total.map_or(usize::MAX, |total| total.saturating_sub(self.given) as usize)
+        self.total
+            .map_or(usize::MAX, |total| total.saturating_sub(self.given).min(usize::MAX as u128) as usize)
     }
 
     fn convert(&mut self, from: &mut Repeater) -> Result<(), Fault> {
         let channels = self.channels;
         let (frames_in, frames_out) = (self.input.len() / channels, self.output.len() / channels);
         let got = if self.total.is_none() { from.read(&mut self.raw)? } else { 0 };
-        self.taken += (got / channels) as u64;
+        self.taken += (got / channels) as u128;
         if got < self.raw.len() {
             let (from, to) = (frames_in as u128, frames_out as u128);
-            self.total =
-                Some(((u128::from(self.taken) * to + from / 2) / from).max(1) as u64 * channels as u64);
+            self.total = Some(((self.taken * to + from / 2) / from).max(1) * channels as u128);
         }
         self.raw[got..].fill(0.0);
         self.input.iter_mut().zip(&self.raw).for_each(|(wide, raw)| *wide = f64::from(*raw));

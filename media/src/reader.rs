@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 
 use crate::convert::Converter;
 use crate::decode::{Decoder, Info, Pick};
@@ -92,10 +92,26 @@ impl Reader {
 
     /// Goes back to the start, after which the same samples come again.
     pub fn rewind(&mut self) -> Result<(), Error> {
-        if let Some(converter) = &mut self.converter {
-            converter.reset();
+        self.seek(0)
+    }
+
+    /// Goes to a frame, counted at the delivered rate, after which come the samples that reading from the
+    /// start would give there. A loop wraps, and otherwise there is nothing past the end.
+    ///
+    /// MP3 has no index, so the first seek to a late frame reads the file up to there, without decoding it.
+    pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
+        match &mut self.converter {
+            Some(converter) => converter.seek(&mut self.repeater, frame),
+            None => self.repeater.seek(frame.into()),
         }
-        self.repeater.rewind().map_err(|fault| fault.at(&self.path))
+        .map_err(|fault| fault.at(&self.path))
+    }
+
+    /// Rewinds, having done now whatever would make a later seek slow.
+    pub(crate) fn prepare(&mut self) -> Result<(), Error> {
+        // A fault near the end must not keep the start from playing.
+        let _ = self.repeater.measure();
+        self.rewind()
     }
 
     /// What the file holds, at its own rate.
@@ -139,14 +155,14 @@ fn a_file_overwritten_while_it_plays_gives_an_error_and_none_of_the_new_bytes() 
 }
 
 fn allow_many_files() {
-    const WANTED: u64 = 16_384;
+    const WANTED: rlim_t = 16_384;
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
-        let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
-        if current.is_some_and(|current| current < WANTED) {
+        if let Ok((current, maximum)) = getrlimit(Resource::RLIMIT_NOFILE)
+            && current < WANTED
+        {
             // If this fails, the open that meets the limit says how to raise it.
-            let current = Some(maximum.map_or(WANTED, |maximum| maximum.min(WANTED)));
-            let _ = setrlimit(Resource::Nofile, Rlimit { current, maximum });
+            let _ = setrlimit(Resource::RLIMIT_NOFILE, maximum.min(WANTED), maximum);
         }
     });
 }

@@ -17,6 +17,8 @@ pub struct Repeater {
     whole: bool,
     /// Whether nothing has been read since the start.
     fresh: bool,
+    /// In frames, once it has been measured.
+    length: Option<u64>,
 }
 
 impl Repeater {
@@ -34,7 +36,7 @@ impl Repeater {
             block.extend(&more);
             whole = more.is_empty();
         }
-        Ok(Self { decoder, looped, block, used: 0, whole, fresh: true })
+        Ok(Self { decoder, looped, block, used: 0, whole, fresh: true, length: None })
     }
 
     /// Fills `out`, unless the file ends first, and returns how many samples it gave.
@@ -60,6 +62,41 @@ impl Repeater {
         }
         self.block.clear();
         self.decoder.rewind()
+    }
+
+    /// Goes to any frame. A loop wraps, and otherwise there is nothing past the end.
+    pub fn seek(&mut self, frame: u128) -> Result<(), Fault> {
+        if self.whole {
+            let channels = self.decoder.channels();
+            self.used = (frame % (self.block.len() / channels) as u128) as usize * channels;
+            return Ok(());
+        }
+        if frame == 0 {
+            return self.rewind();
+        }
+        self.go(frame)?;
+        if self.block.is_empty() && self.looped && self.length.is_none() {
+            self.measure()?;
+            self.go(frame)?;
+        }
+        Ok(())
+    }
+
+    /// Finds the length, which also does the slow part of any later seek. A seek or rewind must follow.
+    pub fn measure(&mut self) -> Result<(), Fault> {
+        if !self.whole && self.length.is_none() {
+            (self.used, self.fresh) = (0, false);
+            self.block.clear();
+            self.length = Some(self.decoder.measure()?);
+        }
+        Ok(())
+    }
+
+    fn go(&mut self, frame: u128) -> Result<(), Fault> {
+        let period = self.length.filter(|&length| self.looped && length > 0);
+        let frame = period.map_or(frame, |period| frame % u128::from(period)).min(u64::MAX.into());
+        (self.used, self.fresh) = (0, false);
+        self.decoder.seek(frame as u64, &mut self.block).map(drop).inspect_err(|_| self.block.clear())
     }
 
     fn refill(&mut self) -> Result<bool, Fault> {

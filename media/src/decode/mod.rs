@@ -21,6 +21,9 @@ use packets::Packets;
 use pcm::Pcm;
 use sniff::Container;
 
+/// The frames at the end of a compressed file that are decoded to find its length.
+const TAIL: u64 = 16_384;
+
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Info {
@@ -105,6 +108,29 @@ impl Decoder {
             Self::Pcm(pcm) => pcm.next(block),
             Self::Packets(packets) => packets.next(block),
         }
+    }
+
+    /// Like [`next`](Self::next), from `frame` on. Returns that frame, or the file's length if that is less.
+    pub fn seek(&mut self, frame: u64, block: &mut Vec<f32>) -> Result<u64, Fault> {
+        match self {
+            Self::Pcm(pcm) => pcm.seek(frame, block),
+            Self::Packets(packets) => packets.seek(frame, block),
+        }
+    }
+
+    /// Finds the length in frames, since a header may not give it, or may be wrong. This moves to the end.
+    pub fn measure(&mut self) -> Result<u64, Fault> {
+        let mut block = Vec::new();
+        let mut length = self.seek(u64::MAX, &mut block)?;
+        if matches!(self, Self::Packets(_)) {
+            // Damaged packets at the end are not played, and only decoding shows which those are.
+            length = self.seek(length.saturating_sub(TAIL), &mut block)?;
+            while !block.is_empty() {
+                length += (block.len() / self.channels()) as u64;
+                self.next(&mut block)?;
+            }
+        }
+        Ok(length)
     }
 
     pub fn rewind(&mut self) -> Result<(), Fault> {

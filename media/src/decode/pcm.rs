@@ -68,6 +68,11 @@ impl Pcm {
         self.next_frame = 0;
     }
 
+    pub fn seek(&mut self, frame: u64, block: &mut Vec<f32>) -> Result<u64, Fault> {
+        self.next_frame = frame.min(self.frames);
+        self.next(block).map(|()| frame.min(self.frames))
+    }
+
     pub fn next(&mut self, block: &mut Vec<f32>) -> Result<(), Fault> {
         let frame_bytes = self.layout.channels * self.layout.encoding.width();
         let most = BLOCK_FRAMES.min(BLOCK_BYTES / frame_bytes);

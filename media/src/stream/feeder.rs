@@ -15,9 +15,6 @@ pub struct Feeder {
     shared: Arc<Shared>,
     /// Samples per turn: small, so that no stream waits long for the others.
     step: usize,
-    head_len: usize,
-    /// Samples yet to be thrown away, because the stream has them in its head.
-    skip: usize,
     pass: u64,
     written: u64,
     stopped: bool,
@@ -30,7 +27,7 @@ impl Feeder {
         let (sample_rate, channels) = (reader.sample_rate() as usize, reader.channels());
         // Every length is whole frames, so that the channels cannot slip.
         let mut head = vec![0.0; sample_rate * HEAD_MS / 1000 * channels];
-        let first = reader.rewind().and_then(|()| reader.read(&mut head));
+        let first = reader.prepare().and_then(|()| reader.read(&mut head));
         let head_len = *first.as_ref().unwrap_or(&0);
         head.truncate(head_len);
         let ring_frames = sample_rate * RING_MS / 1000;
@@ -38,18 +35,8 @@ impl Feeder {
         let shared = Arc::new(Shared::default());
         let stream = Stream::new(head.into(), consumer, shared.clone(), sample_rate, channels);
         let step = ring_frames / 6 * channels;
-        let mut feeder = Self {
-            reader,
-            ring,
-            shared,
-            step,
-            head_len,
-            skip: 0,
-            pass: 0,
-            written: 0,
-            stopped: false,
-            logged: false,
-        };
+        let mut feeder =
+            Self { reader, ring, shared, step, pass: 0, written: 0, stopped: false, logged: false };
         if let Err(error) = first {
             feeder.fail(&error);
         }
@@ -63,6 +50,11 @@ impl Feeder {
         self.ring.is_abandoned()
     }
 
+    #[cfg(test)]
+    pub fn must_seek(&self) -> bool {
+        self.shared.wanted.load(Acquire) != self.pass
+    }
+
     /// Does one step of work, if there is any, and says whether there was.
     pub fn feed(&mut self, scratch: &mut Vec<f32>) -> bool {
         self.try_feed(scratch).unwrap_or_else(|error| {
@@ -74,21 +66,20 @@ impl Feeder {
     fn try_feed(&mut self, scratch: &mut Vec<f32>) -> Result<bool, Error> {
         let wanted = self.shared.wanted.load(Acquire);
         if wanted != self.pass {
-            (self.pass, self.skip, self.stopped) = (wanted, self.head_len, false);
+            (self.pass, self.stopped) = (wanted, false);
             self.shared.ended.store(false, Release);
             self.shared.failed.store(false, Release);
             self.shared.start.store(self.written, Release);
             self.shared.serving.store(wanted, Release);
-            self.reader.rewind()?;
+            // If this frame is of a later pass still, the stream ignores what comes of it.
+            self.reader.seek(self.shared.from.load(Acquire))?;
         }
         if self.stopped || self.ring.slots() < self.step {
             return Ok(false);
         }
         scratch.resize(self.step, 0.0);
         let got = self.reader.read(scratch)?;
-        let skipped = self.skip.min(got);
-        self.skip -= skipped;
-        let (pushed, _) = self.ring.push_partial_slice(&scratch[skipped..got]);
+        let (pushed, _) = self.ring.push_partial_slice(&scratch[..got]);
         self.written += pushed.len() as u64;
         if got < self.step {
             self.stopped = true;

@@ -1,11 +1,12 @@
 //! The player's side of a stream.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::thread::Thread;
 
 use rtrb::Consumer;
 
 use super::Shared;
+use super::supply::{Outlook, Supply};
 
 /// The length of a fade around a stall.
 const FADE_MS: usize = 10;
@@ -18,32 +19,19 @@ const RESUME_MS: usize = 150;
 pub enum Flow {
     /// The file's samples, followed by zeros if they were its last.
     Playing,
-    /// The disk is late: the end of a fade, or silence. The file goes on later from where it is.
+    /// The disk is late: the end of a fade, or silence. The file goes on unheard, and so keeps its time.
     Starved,
-    /// Nothing but zeros, until a rewind.
+    /// Nothing but zeros, until a seek or a rewind.
     Ended,
-}
-
-/// What is to follow the samples in hand.
-#[derive(Clone, Copy, PartialEq)]
-enum Outlook {
-    More,
-    End,
-    Failure,
 }
 
 /// A file's samples, read ahead by a [`Disk`](super::Disk). No call blocks, locks or allocates,
 /// but dropping it may free memory.
 pub struct Stream {
     head: Box<[f32]>,
-    head_used: usize,
-    ring: Consumer<f32>,
-    shared: Arc<Shared>,
-    pass: u64,
-    /// Samples taken from the ring, ever.
-    taken: u64,
-    /// Whether this pass has got beyond the head.
-    past_head: bool,
+    supply: Supply,
+    /// The frame that the next read starts with. It goes on rising through a loop.
+    position: u64,
     channels: usize,
     /// In frames.
     fade_len: usize,
@@ -64,20 +52,13 @@ impl Stream {
     ) -> Self {
         let (fade_len, resume_len) =
             (sample_rate * FADE_MS / 1000, sample_rate * RESUME_MS / 1000 * channels);
-        Self {
-            head,
-            head_used: 0,
-            ring,
-            shared,
-            pass: 0,
-            taken: 0,
-            past_head: false,
-            channels,
-            fade_len,
-            level: fade_len,
-            resume_len,
-            starved: false,
-        }
+        let supply = Supply::new(ring, shared, channels, (head.len() / channels) as u64);
+        Self { head, supply, position: 0, channels, fade_len, level: fade_len, resume_len, starved: false }
+    }
+
+    /// Names the thread to wake when samples are wanted at once.
+    pub(super) fn fed_by(&mut self, disk: Thread) {
+        self.supply.disk = Some(disk);
     }
 
     /// The samples in each frame: the [`channels`](crate::Reader::channels) of its reader.
@@ -89,17 +70,22 @@ impl Stream {
     pub fn read(&mut self, out: &mut [f32]) -> Flow {
         let (out, odd) = out.split_at_mut(out.len() - out.len() % self.channels);
         odd.fill(0.0);
-        let (in_ring, outlook) = self.survey();
-        let in_hand = self.head.len() - self.head_used + in_ring;
+        let (head_used, past_head) = self.place();
+        self.position = self.position.saturating_add((out.len() / self.channels) as u64);
+        let (in_ring, outlook) = self.supply.survey(past_head);
+        let in_hand = self.head.len() - head_used + in_ring;
         if self.starved && outlook == Outlook::More && in_hand < self.resume_len {
             out.fill(0.0);
             return Flow::Starved;
         }
         let (sound, silence) = out.split_at_mut(in_hand.min(out.len()));
-        self.take(sound);
+        self.take(head_used, sound);
         self.fade(sound, if outlook == Outlook::End { usize::MAX } else { in_hand / self.channels });
         silence.fill(0.0);
         self.starved = outlook == Outlook::More && !silence.is_empty();
+        if self.starved {
+            self.level = 0;
+        }
         match (self.starved, in_hand) {
             (true, _) => Flow::Starved,
             (false, 0) if outlook != Outlook::More => Flow::Ended,
@@ -107,51 +93,33 @@ impl Stream {
         }
     }
 
-    /// Makes the next read start at the file's first sample. This is a cut: a caller that
-    /// rewinds a sounding stream fades it out first.
+    /// Makes the next read start at the file's first sample, which is always in hand. This is a cut: a
+    /// caller that rewinds a sounding stream fades it out first.
     pub fn rewind(&mut self) {
-        (self.head_used, self.level, self.starved) = (0, self.fade_len, false);
-        // Otherwise the ring still follows on from the head.
-        if std::mem::take(&mut self.past_head) || self.shared.failed.load(Acquire) {
-            self.pass += 1;
-            // Emptied first, so that the feeder finds room even if nobody reads for a while.
-            self.discard(self.ring.slots());
-            self.shared.wanted.store(self.pass, Release);
-        }
+        self.seek(0);
     }
 
-    /// How many samples of this pass the ring holds, and what comes after them.
-    fn survey(&mut self) -> (usize, Outlook) {
-        // The flags are read before the ring, so that an end never hides the last samples.
-        let orphaned = self.ring.is_abandoned();
-        let current = self.shared.serving.load(Acquire) == self.pass;
-        let outlook = match current {
-            true if self.shared.ended.load(Acquire) => Outlook::End,
-            true if self.shared.failed.load(Acquire) => Outlook::Failure,
-            _ if orphaned => Outlook::Failure,
-            _ => Outlook::More,
-        };
-        if !current {
-            return (0, outlook);
-        }
-        self.discard(self.shared.start.load(Acquire).saturating_sub(self.taken) as usize);
-        (self.ring.slots(), outlook)
+    /// Makes the next read start at a frame, as [`Reader::seek`](crate::Reader::seek) counts them. This is
+    /// a cut too.
+    ///
+    /// The disk sets to work at once. Reads that come before the samples do are [`Flow::Starved`], and
+    /// the sound then fades in where it would have got to.
+    pub fn seek(&mut self, frame: u64) {
+        (self.position, self.level, self.starved) = (frame, self.fade_len, false);
+        self.supply.seek(self.place().1);
     }
 
-    fn discard(&mut self, count: usize) {
-        if let Ok(stale) = self.ring.read_chunk(count) {
-            stale.commit_all();
-            self.taken += count as u64;
-        }
+    /// How many samples of the head lie before the position, and the first frame wanted from the ring.
+    fn place(&self) -> (usize, u64) {
+        let head_frames = (self.head.len() / self.channels) as u64;
+        (self.position.min(head_frames) as usize * self.channels, self.position.max(head_frames))
     }
 
-    fn take(&mut self, out: &mut [f32]) {
-        let head = &self.head[self.head_used..];
+    fn take(&mut self, head_used: usize, out: &mut [f32]) {
+        let head = &self.head[head_used..];
         let (from_head, from_ring) = out.split_at_mut(head.len().min(out.len()));
         from_head.copy_from_slice(&head[..from_head.len()]);
-        self.head_used += from_head.len();
-        self.past_head |= !from_ring.is_empty();
-        self.taken += self.ring.pop_partial_slice(from_ring).0.len() as u64;
+        self.supply.take(from_ring);
     }
 
     /// Keeps the level low enough to reach silence within `runway` frames, else raises it.

@@ -5,5 +5,6 @@ mod compressed;
 mod files;
 mod rates;
 mod refusals;
+mod seeking;
 mod uncompressed;
 mod writing;

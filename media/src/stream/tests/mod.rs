@@ -1,5 +1,7 @@
 //! The feeder is driven by hand here, so a stall is exact and owes nothing to timing.
 
+mod seeking;
+
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use tempfile::NamedTempFile;
 
@@ -85,14 +87,15 @@ fn a_stall_fades_out_and_back_in() {
 
 #[test]
 fn a_disk_that_comes_and_goes_never_makes_a_step() {
-    let (_file, reader) = open(&vec![1.0; 1_000_000]);
+    let (_file, reader) = open(&vec![1.0; 1_500_000]);
     let (mut feeder, mut stream) = Feeder::prime(reader);
     let (mut random, mut heard, mut stalls) = (fastrand::Rng::with_seed(2), Vec::new(), 0);
     for _ in 0..200 {
         stalls += usize::from(play(&mut stream, None, random.usize(1..45), &mut heard) == Flow::Starved);
-        feeder.feed(&mut Vec::new());
+        (0..random.usize(..5)).for_each(|_| _ = feeder.feed(&mut Vec::new()));
     }
-    assert!(stalls > 10 && largest_step(&heard) < 0.004);
+    assert!((10..190).contains(&stalls), "{stalls}");
+    assert!(largest_step(&heard) < 0.004);
 }
 
 #[test]
@@ -107,9 +110,9 @@ fn a_read_error_ends_the_stream_with_a_fade() {
 
 #[test]
 fn the_disk_thread_feeds_a_stream_until_the_disk_is_dropped() {
-    let (_file, reader) = open(&vec![1.0; 1_000_000]);
+    let (file, _) = open(&vec![1.0; 100_000]);
     let disk = Disk::start().unwrap();
-    let mut stream = disk.stream(reader);
+    let mut stream = disk.stream(Reader::open_all(file.path(), 48_000, true).unwrap());
     let mut heard = Vec::new();
     let mut play_until = |done: &dyn Fn(Flow, f32) -> bool| {
         let mut sum = 0.0;
@@ -145,7 +148,7 @@ fn stalls_rewinds_and_odd_reads_keep_the_channels_together() {
             assert_eq!(frame, levels.map(|level| level * frame[0]));
             assert!((frame[0] - std::mem::replace(&mut last, frame[0])).abs() < 0.004);
         }
-        if turn % 20 == 0 {
+        if turn % 200 < 40 {
             feeder.feed(&mut Vec::new());
         }
         if turn % 700 == 0 {

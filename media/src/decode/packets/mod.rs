@@ -1,5 +1,8 @@
 //! Compressed audio, through symphonia.
 
+mod mpeg;
+mod seek;
+
 use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -8,7 +11,6 @@ use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
-use symphonia::core::units::Duration;
 use symphonia::default::formats::{AiffReader, FlacReader, MpaReader, OggReader, WavReader};
 
 use super::bytes::Bytes;
@@ -16,6 +18,7 @@ use super::conceal::Concealer;
 use super::sniff::Container;
 use super::{Info, Pick, finite, mean};
 use crate::error::Fault;
+use mpeg::Mpeg;
 
 /// After this many failures in a row, the rest of the file is taken to be lost.
 const PATIENCE: usize = 1000;
@@ -31,14 +34,22 @@ pub struct Packets {
     concealer: Concealer,
     /// The time stamp that the next packet should have.
     due: Option<i64>,
+    mpeg: Option<Mpeg>,
+}
+
+enum Next {
+    Packet(Packet),
+    /// The start of another Ogg file, joined to the last.
+    Part,
+    End,
 }
 
 /// The audio track that is being played.
 struct Track {
     id: u32,
     info: Info,
-    /// Where its header says that it ends, padding included.
-    end: Option<u64>,
+    /// The frames in each block of a WAV or AIFF file. Otherwise 1.
+    block_frames: i64,
     decoder: Box<dyn AudioDecoder>,
 }
 
@@ -47,13 +58,15 @@ impl Packets {
         let (format, track) = guarded(|| start(&bytes, container))?;
         let (info, interleaved, concealer) =
             (track.info, Vec::new(), Concealer::new(pick.channels(track.info)));
-        Ok(Self { info, bytes, container, pick, format, track, interleaved, concealer, due: None })
+        let mpeg = format.tracks().first().filter(|_| container == Container::Mpeg).map(Mpeg::new);
+        Ok(Self { info, bytes, container, pick, format, track, interleaved, concealer, due: None, mpeg })
     }
 
     /// Starts afresh instead of seeking, so that every pass gives the very same samples.
     pub fn rewind(&mut self) -> Result<(), Fault> {
         (self.format, self.track) = guarded(|| start(&self.bytes, self.container))?;
         (self.concealer, self.due) = (Concealer::new(self.pick.channels(self.info)), None);
+        self.mpeg.iter_mut().for_each(Mpeg::rewind);
         Ok(())
     }
 
@@ -65,13 +78,28 @@ impl Packets {
     fn fill(&mut self, block: &mut Vec<f32>) -> Result<(), Fault> {
         let mut failures = 0;
         while block.is_empty() {
+            match self.next_packet(&mut failures)? {
+                Next::Packet(packet) => failures += usize::from(!self.decode(packet, block)),
+                Next::Part => {}
+                Next::End => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn next_packet(&mut self, failures: &mut usize) -> Result<Next, Fault> {
+        while *failures <= PATIENCE {
             match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id != self.track.id => {}
-                Ok(Some(packet)) => failures += usize::from(!self.decode(packet, block)),
-                Ok(None) => break,
-                Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
+                Ok(Some(mut packet)) => {
+                    self.mpeg.iter_mut().for_each(|mpeg| mpeg.stamp(&mut packet));
+                    return Ok(Next::Packet(packet));
+                }
+                Ok(None) => return Ok(Next::End),
+                Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    return Ok(Next::End);
+                }
                 Err(Failure::IoError(error)) => return Err(error.into()),
-                // Ogg files that were joined end to end.
                 Err(Failure::ResetRequired) => {
                     self.track = Track::first(&*self.format)?;
                     if self.track.info.sample_rate != self.info.sample_rate {
@@ -80,30 +108,21 @@ impl Packets {
                     if self.pick == Pick::All && self.track.info.channels != self.info.channels {
                         return Err(Fault::Unsupported("parts with different channels".to_owned()));
                     }
+                    return Ok(Next::Part);
                 }
-                Err(_) => failures += 1,
-            }
-            if failures > PATIENCE {
-                return Err(Fault::damaged("its audio cannot be decoded"));
+                Err(_) => *failures += 1,
             }
         }
-        Ok(())
+        Err(Fault::damaged("its audio cannot be decoded"))
     }
 
     /// Adds a packet's samples to `block`, and says whether it was sound.
-    fn decode(&mut self, mut packet: Packet, block: &mut Vec<f32>) -> bool {
-        let at = packet.pts.get();
-        match self.container {
-            // The FLAC reader drops a frame with a bad checksum silently; only the stamps tell.
-            Container::Flac => {
-                self.concealer.lose(at.saturating_sub(self.due.unwrap_or(at)).max(0) as u64);
-                self.due = Some(at.saturating_add_unsigned(packet.dur.get()));
-            }
-            // In MP3 files that were joined, the header counts the first part only.
-            Container::Mpeg if self.track.end.is_some_and(|end| at >= end as i64) => {
-                packet.trim_end = Duration::ZERO;
-            }
-            _ => {}
+    fn decode(&mut self, packet: Packet, block: &mut Vec<f32>) -> bool {
+        // The FLAC reader drops a frame with a bad checksum silently; only the stamps tell.
+        if self.container == Container::Flac {
+            let at = packet.pts.get();
+            self.concealer.lose(at.saturating_sub(self.due.unwrap_or(at)).max(0) as u64);
+            self.due = Some(at.saturating_add_unsigned(packet.dur.get()));
         }
         let Ok(audio) = self.track.decoder.decode(&packet) else {
             self.concealer.lose(packet.dur.get());
@@ -142,22 +161,20 @@ impl Track {
         }
         .check()?;
         let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &Default::default())?;
-        let end = track.num_frames.map(|frames| frames.saturating_add(track.padding.unwrap_or(0).into()));
-        Ok(Self { id: track.id, info, end, decoder })
+        let block_frames = codec.frames_per_block.unwrap_or(1).clamp(1, u32::MAX.into()) as i64;
+        Ok(Self { id: track.id, info, block_frames, decoder })
     }
 }
 
 fn start(bytes: &Bytes, container: Container) -> Result<(Box<dyn FormatReader>, Track), Fault> {
-    // Allowed to seek in an MP3 that states no length, symphonia guesses one from the first
-    // frames' bit rate and cuts the sound off there.
-    let source = Box::new(bytes.cursor(container != Container::Mpeg));
-    let (source, options) = (MediaSourceStream::new(source, Default::default()), Default::default());
+    let source = || MediaSourceStream::new(Box::new(bytes.cursor(true)), Default::default());
+    let options = Default::default();
     let format: Box<dyn FormatReader> = match container {
-        Container::Wav => Box::new(WavReader::try_new(source, options)?),
-        Container::Aiff => Box::new(AiffReader::try_new(source, options)?),
-        Container::Flac => Box::new(FlacReader::try_new(source, options)?),
-        Container::Ogg => Box::new(OggReader::try_new(source, options)?),
-        Container::Mpeg => Box::new(MpaReader::try_new(source, options)?),
+        Container::Wav => Box::new(WavReader::try_new(source(), options)?),
+        Container::Aiff => Box::new(AiffReader::try_new(source(), options)?),
+        Container::Flac => Box::new(FlacReader::try_new(source(), options)?),
+        Container::Ogg => Box::new(OggReader::try_new(source(), options)?),
+        Container::Mpeg => Box::new(MpaReader::try_new(mpeg::source(bytes, 0), options)?),
     };
     let track = Track::first(&*format)?;
     Ok((format, track))
