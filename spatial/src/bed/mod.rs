@@ -32,7 +32,7 @@ pub struct BedPanner(Kind);
 #[derive(Clone, Debug)]
 enum Kind {
     /// With a position for each channel but the LFE.
-    Points(Panner, Vec<Option<Vec3>>),
+    Points(Box<Panner>, Vec<Option<Vec3>>),
     Field(Field),
 }
 
@@ -42,7 +42,10 @@ impl BedPanner {
     pub fn new(layout: &Layout, format: BedFormat, spec: &PannerSpec) -> Self {
         let Some(file_order) = format.order() else {
             let place = |direction: Option<Vec3>| Some(direction? * layout.stage_m());
-            return Self(Kind::Points(Panner::new(layout, spec), format.directions().map(place).collect()));
+            return Self(Kind::Points(
+                Box::new(Panner::new(layout, spec)),
+                format.directions().map(place).collect(),
+            ));
         };
         let (order, decoder, weights) = match *spec {
             PannerSpec::Ambisonic { order, decoder, weights } => (order, decoder, weights),
