@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use periphon_proto::control_client::ControlClient;
-use periphon_proto::{Dial, IdentifyRequest, Status, StatusRequest, bounds, describe};
+use periphon_proto::{
+    Dial, IdentifyRequest, SendReply, SendRequest, Status, StatusRequest, bounds, describe,
+};
 use tonic::transport::Channel;
 use tonic::{Code, Response};
 
@@ -35,6 +37,12 @@ impl Client {
         Ok(self.call(async |client| client.identify(request).await).await?.map(drop))
     }
 
+    /// Has commands carried out, and queries answered.
+    pub async fn send(&mut self, request: SendRequest) -> Outcome<SendReply> {
+        let request = self.dial.request(request);
+        self.call(async |client| client.send(request).await).await?.map_err(Failure::Other)
+    }
+
     async fn call<T>(
         &mut self,
         call: impl AsyncFnOnce(&mut ControlClient<Channel>) -> Result<Response<T>, tonic::Status>,
@@ -49,7 +57,7 @@ impl Client {
             Ok(answer) => Ok(answer.into_inner()),
             Err(refusal) => match refusal.code() {
                 Code::FailedPrecondition => Err(describe(&refusal)),
-                Code::Unauthenticated | Code::NotFound | Code::InvalidArgument => {
+                Code::Unauthenticated | Code::NotFound | Code::InvalidArgument | Code::OutOfRange => {
                     return Err(Failure::Input(format!("the controller refused: {}", describe(&refusal))));
                 }
                 _ => return Err(Failure::Other(self.dial.puzzled_by(&refusal))),

@@ -2,7 +2,8 @@
 
 use std::io;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use periphon_card::Error;
@@ -10,7 +11,7 @@ use periphon_proto::{Dial, Token};
 use tokio::task::spawn_blocking;
 use tracing::info;
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::process::Stop;
 
 /// Which controller, and what to show it.
@@ -81,5 +82,18 @@ pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
     move |text: &str| {
         let number = text.trim().parse().ok().filter(|number| range.contains(number));
         number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// Refuses a flag whose file, which would be written, is one of those that are read.
+pub fn spare<'a>(output: &Path, flag: &str, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Outcome {
+    let identity =
+        |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
+    match identity(output) {
+        Some(file) if inputs.any(|input| identity(input) == Some(file)) => Err(Failure::Input(format!(
+            "{} is one of the show's own files\n  help: give `{flag}` another name",
+            output.display()
+        ))),
+        _ => Ok(()),
     }
 }

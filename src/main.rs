@@ -15,7 +15,9 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
-use crate::commands::{controller, demo, export, gains, identify, import, node, render, run, schema, status};
+use crate::commands::{
+    controller, demo, export, gains, identify, import, node, render, run, schema, send, status,
+};
 
 /// Spatial sound on loudspeaker arrays spread over many computers.
 #[derive(Parser)]
@@ -52,6 +54,8 @@ enum Command {
     Gains(gains::Args),
     /// Ask a running controller about its nodes and sources
     Status(status::Args),
+    /// Give a running controller one command, or ask it for a value
+    Send(send::Args),
     /// Have a running controller play a burst on each speaker in turn, and name it
     Identify(identify::Args),
 }
@@ -82,6 +86,7 @@ fn main() -> ExitCode {
         Command::Node(args) => process::block_on(|stop| node::run(args, stop)),
         Command::Render(args) => process::block_on(|stop| render::run(args, stop)),
         Command::Status(args) => process::block_on(|stop| status::run(args, stop)),
+        Command::Send(args) => process::block_on(|stop| send::run(args, stop)),
         Command::Identify(args) => process::block_on(|stop| identify::run(args, stop)),
         Command::Check(args) => {
             process::block_on(|stop| process::until_stopped(stop, move || commands::check::run(&args)))

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use periphon_controller::{Array, Planner, Rig, Scene, Supply};
+use periphon_controller::{Array, Rehearsal, Script};
 use periphon_dsp::{BLOCK, Cpu, Kernel, Mix};
 use periphon_node::{Intake, Library, Malformed, Renderer, Setup};
-use periphon_show::Show;
 
 use crate::failure::{Failure, Outcome};
 
@@ -21,11 +20,9 @@ struct Node {
 /// Renders a show block by block.
 pub struct Offline {
     array: Arc<Array>,
-    planner: Planner,
-    scene: Scene,
-    rig: Rig,
+    cpu: Cpu,
+    rehearsal: Rehearsal,
     nodes: Vec<Node>,
-    frame: i64,
     /// Frames of the renderers' latency still to be left out.
     skip: usize,
     interleaved: Vec<f32>,
@@ -33,12 +30,9 @@ pub struct Offline {
 
 impl Offline {
     /// Opens the sources.
-    pub fn new(show: Show) -> Outcome<Self> {
-        let array = Arc::new(Array::new(show));
-        let (scene, mut rig) = (Scene::new(&array.show), Rig::whole(&array));
-        let mut planner = Planner::new(Arc::clone(&array), &Supply::default()).map_err(unreadable)?;
-        rig.provide(scene.recipes());
-        planner.follow(&scene, &rig);
+    pub fn new(array: Array, script: Script) -> Outcome<Self> {
+        let array = Arc::new(array);
+        let rehearsal = Rehearsal::new(&array, script)?;
         let mut library = Library::default();
         array.filters.iter().for_each(|(&id, taps)| library.insert(id, Kernel::new(taps)));
         let nodes = array.nodes.iter().map(|node| {
@@ -49,22 +43,20 @@ impl Offline {
         let nodes = nodes.collect::<Outcome<Vec<_>>>()?;
         let skip = nodes.first().map_or(0, |node| node.renderer.latency()) + array.filter_latency_frames();
         let interleaved = vec![0.0; BLOCK * array.places.len()];
-        Ok(Self { array, planner, scene, rig, nodes, frame: 0, skip, interleaved })
+        Ok(Self { array, cpu: Cpu::best(), rehearsal, nodes, skip, interleaved })
     }
 
     /// Starts a fade to silence.
     pub fn fade_out(&mut self) {
-        self.scene.silence();
-        self.planner.follow(&self.scene, &self.rig);
+        self.rehearsal.fade_out();
     }
 
     /// The next frames, at most a block of them, with a sample for each speaker in the show's order.
     pub fn next(&mut self) -> Outcome<&[f32]> {
-        let blocks = self.planner.plan(self.frame, &[]).map_err(unreadable)?;
-        self.frame += BLOCK as i64;
+        let blocks = self.rehearsal.next_blocks()?;
         for (node, block) in self.nodes.iter_mut().zip(&blocks) {
             node.intake.prepare(block, &mut node.mix).map_err(broken)?;
-            node.mix.run(Cpu::best(), node.renderer.inputs());
+            node.mix.run(self.cpu, node.renderer.inputs());
             node.renderer.render();
         }
         let places = &self.array.places;
@@ -81,10 +73,6 @@ impl Offline {
         self.skip -= skipped;
         Ok(&self.interleaved[skipped * places.len()..])
     }
-}
-
-fn unreadable(error: periphon_media::Error) -> Failure {
-    Failure::Input(error.to_string())
 }
 
 fn broken(error: Malformed) -> Failure {

@@ -8,6 +8,7 @@ use periphon_proto as proto;
 use periphon_show::{Role, Show};
 use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
 
+use crate::index::Index;
 use crate::tuning::Tuner;
 
 /// Where a speaker is played. It stays the same through edits of the show, unless its node or channel changes.
@@ -56,6 +57,9 @@ pub struct Array {
     /// Where alignment makes each speaker seem to stand.
     pub(crate) apparent: Vec<Vec3>,
     pub(crate) revision: u32,
+    /// The show's, worked out once.
+    pub(crate) radius: f64,
+    pub(crate) index: Index,
 }
 
 impl Array {
@@ -107,7 +111,8 @@ impl Array {
         });
         let (places, apparent) =
             (places.collect(), alignments.iter().map(|alignment| alignment.apparent).collect());
-        Self { filters: tuner.into_filters(), show, nodes, places, apparent, revision }
+        let (radius, index) = (show.radius(), Index::of(&show));
+        Self { filters: tuner.into_filters(), show, nodes, places, apparent, revision, radius, index }
     }
 
     /// The frames by which every speaker is delayed to wait for the slowest FIR filter.

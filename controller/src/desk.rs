@@ -1,12 +1,17 @@
 //! Where a live show's threads meet: control inputs, the cluster and edits write, and the engine reads.
 
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use crate::planner::{Casting, Probe};
+use priority_inheriting_lock::PriorityInheritingLock;
+
+use crate::director::{Batch, Director};
+use crate::planner::{Casting, Planner, Probe};
 use crate::rigger::Rigger;
+use crate::scene::Scene;
 use crate::source::input::Inputs;
-use crate::{Array, Command, Planner, Rig, Scene, SourceCommand, lock};
+use crate::{Array, Rig, lock};
 
 /// An edit of the show, with all that the engine needs for it already open.
 pub(crate) struct Edit {
@@ -18,17 +23,13 @@ pub(crate) struct Edit {
 }
 
 struct State {
-    array: Arc<Array>,
-    scene: Scene,
+    director: Director,
     rig: Rig,
     /// Which nodes are playing.
     playing: Vec<bool>,
     /// The nodes are ready for the show to begin.
     ready: bool,
-    /// The show is ending, and takes no more commands.
-    closed: bool,
     /// What the planner has not seen yet.
-    news: bool,
     edits: Vec<Edit>,
     probe: Option<Option<Probe>>,
     /// Counts the changes that may need another rig, and the last that `rig` allows for.
@@ -40,49 +41,46 @@ struct State {
 pub(crate) struct Desk {
     /// Held while a rig is built, and taken before `state`.
     rigger: Mutex<Rigger>,
-    state: Mutex<State>,
-    rig_wanted: Condvar,
+    /// The engine needs it for every block, and lends its priority to whichever thread has it then.
+    state: PriorityInheritingLock<State>,
+    wake_rigger: SyncSender<()>,
+    rig_wanted: Mutex<Receiver<()>>,
 }
 
 impl Desk {
-    pub fn new(array: Arc<Array>) -> Self {
-        let (scene, mut rigger) = (Scene::new(&array.show), Rigger::new(&array));
+    pub fn new(director: Director) -> Self {
+        let mut rigger = Rigger::new(&director.scene.array);
+        let rig = rigger.rig(&director.scene, &[]);
         let state = State {
-            rig: rigger.rig(&scene, &[]),
-            array,
-            scene,
+            director,
+            rig,
             playing: Vec::new(),
             ready: false,
-            closed: false,
-            news: true,
             edits: Vec::new(),
             probe: None,
             wanted: 0,
             rigged: 0,
         };
-        Self { rigger: Mutex::new(rigger), state: Mutex::new(state), rig_wanted: Condvar::new() }
+        let (wake_rigger, rig_wanted) = sync_channel(1);
+        Self { rigger: rigger.into(), state: state.into(), wake_rigger, rig_wanted: rig_wanted.into() }
     }
 
-    /// Carries out all of the commands in the same block, or none and says why.
-    pub fn apply(&self, commands: &[Command]) -> Result<(), String> {
-        let mut state = lock(&self.state);
-        if state.closed {
-            return Err("the show is ending".to_owned());
-        }
-        state.scene.apply(commands)?;
-        state.news = true;
-        let needs_rig = |command: &Command| {
-            matches!(command, Command::Source(_, SourceCommand::Panner(_)) | Command::EnableSpeaker(..))
-        };
-        if commands.iter().any(needs_rig) {
-            self.want_rig(&mut state);
-        }
-        Ok(())
+    /// Takes all of the batches, or none and says why.
+    pub fn submit(&self, batches: Vec<Batch>) -> Result<(), String> {
+        self.direct(|director| director.submit(batches))
+    }
+
+    /// Lends out the director, briefly.
+    pub fn direct<T>(&self, act: impl FnOnce(&mut Director) -> T) -> T {
+        let mut state = self.state.lock();
+        let outcome = act(&mut state.director);
+        self.note_needs(&mut state);
+        outcome
     }
 
     /// Has a probe played next, or with none brings the show back.
     pub fn sound(&self, probe: Option<Probe>) {
-        lock(&self.state).probe = Some(probe);
+        self.state.lock().probe = Some(probe);
     }
 
     /// Changes over to an edited show, between one block and the next.
@@ -90,31 +88,21 @@ impl Desk {
         let mut rigger = lock(&self.rigger);
         let kept = edit.cast.iter().map(|casting| matches!(casting, Casting::Same(_)));
         let lineage: Vec<_> = edit.forebears.iter().copied().zip(kept).collect();
-        let merge = |state: &State| state.scene.after_edit(&state.array.show, &edit.array.show, &lineage);
-        let state = lock(&self.state);
-        let (preview, playing) = (merge(&state), state.playing.clone());
-        drop(state);
+        let (preview, playing) =
+            (self.snapshot().after_edit(&edit.array, &lineage), self.state.lock().playing.clone());
         *rigger = Rigger::new(&edit.array);
         let rig = rigger.rig(&preview, &playing);
 
         // Commands have gone on arriving meanwhile.
-        let mut state = lock(&self.state);
-        (state.scene, state.array, state.rig, state.news) =
-            (merge(&state), Arc::clone(&edit.array), rig, true);
+        let mut state = self.state.lock();
+        (state.director.scene, state.rig) = (state.director.scene.after_edit(&edit.array, &lineage), rig);
         state.edits.push(edit);
         self.want_rig(&mut state);
     }
 
-    /// Fades everything out for good.
-    pub fn close(&self) {
-        let mut state = lock(&self.state);
-        state.scene.silence();
-        (state.closed, state.news) = (true, true);
-    }
-
     /// Says which nodes are playing, and whether the show may begin.
     pub fn set_nodes(&self, playing: Vec<bool>, ready: bool) {
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         state.ready |= ready;
         if state.playing != playing {
             state.playing = playing;
@@ -122,54 +110,77 @@ impl Desk {
         }
     }
 
+    fn note_needs(&self, state: &mut State) {
+        if std::mem::take(&mut state.director.scene.needs_rig) {
+            self.want_rig(state);
+        }
+    }
+
     fn want_rig(&self, state: &mut State) {
         state.wanted += 1;
-        self.rig_wanted.notify_one();
+        _ = self.wake_rigger.try_send(());
     }
 
     /// The show as it stands.
     pub fn array(&self) -> Arc<Array> {
-        Arc::clone(&lock(&self.state).array)
+        self.look(|scene| Arc::clone(&scene.array))
     }
 
-    /// The same, with a copy of its scene.
-    pub fn snapshot(&self) -> (Arc<Array>, Scene) {
-        let state = lock(&self.state);
-        (Arc::clone(&state.array), state.scene.clone())
+    /// Reads a little of the scene.
+    pub fn look<T>(&self, read: impl FnOnce(&Scene) -> T) -> T {
+        read(&self.state.lock().director.scene)
     }
 
-    /// Brings the planner and its inputs up to date, and says whether the show may begin.
-    ///
-    /// The engine must not wait on a thread of lower priority, so if the desk is busy this does nothing.
-    pub fn brief(&self, planner: &mut Planner, inputs: &mut Vec<Inputs>) -> bool {
-        let Ok(mut state) = self.state.try_lock() else { return false };
+    /// A copy of it, for reading more.
+    pub fn snapshot(&self) -> Scene {
+        self.look(Scene::clone)
+    }
+
+    /// Brings the planner and its inputs up to the block at `frame`, and says whether the show has begun.
+    pub fn brief(&self, frame: i64, planner: &mut Planner, inputs: &mut Vec<Inputs>) -> bool {
+        let state = &mut *self.state.lock();
+        planner.go_to(frame);
         for edit in state.edits.drain(..) {
             planner.adopt(edit.array, edit.cast);
             inputs.extend(edit.inputs);
         }
-        planner.note_endings(&mut state.scene);
-        state.probe.take().into_iter().for_each(|probe| planner.sound(probe));
-        if std::mem::take(&mut state.news) {
-            planner.follow(&state.scene, &state.rig);
+        let begun = state.director.scene.began.is_some() || (state.ready && state.wanted == state.rigged);
+        if begun {
+            planner.note_endings(&mut state.director.scene);
+            state.probe.take().into_iter().for_each(|probe| planner.sound(probe));
+            state.director.advance(frame, |scene| planner.follow(scene, &state.rig));
+        } else {
+            state.director.wait(frame + periphon_dsp::BLOCK as i64);
         }
-        state.ready && state.wanted == state.rigged
+        self.note_needs(state);
+        begun
     }
 
     /// Builds rigs as they are wanted. It has a thread of its own.
     pub fn keep_rigged(&self, running: &dyn Fn() -> bool) {
+        let rig_wanted = lock(&self.rig_wanted);
         while running() {
-            let idle = |state: &mut State| state.wanted == state.rigged;
-            match self.rig_wanted.wait_timeout_while(lock(&self.state), Duration::from_millis(100), idle) {
-                Ok((_, waited)) if waited.timed_out() => continue,
-                Ok(_) => {}
-                Err(_) => return,
+            if rig_wanted.recv_timeout(Duration::from_millis(100)).is_err() {
+                continue;
             }
-            let (mut rigger, state) = (lock(&self.rigger), lock(&self.state));
-            let (wanted, scene, playing) = (state.wanted, state.scene.clone(), state.playing.clone());
+            let (mut rigger, state) = (lock(&self.rigger), self.state.lock());
+            let (wanted, scene, playing) =
+                (state.wanted, state.director.scene.clone(), state.playing.clone());
             drop(state);
-            let rig = rigger.rig(&scene, &playing);
-            let mut state = lock(&self.state);
-            (state.rig, state.rigged, state.news) = (rig, wanted, true);
+            self.install(rigger.rig(&scene, &playing), wanted);
+            // What will be needed later must not hold up what is needed now.
+            let upcoming = self.direct(|director| director.upcoming());
+            for count in (1..=upcoming.len()).take_while(|_| self.state.lock().wanted == wanted) {
+                self.install(rigger.with_spares(&scene, &playing, &upcoming, count), wanted);
+            }
         }
+    }
+
+    fn install(&self, rig: Rig, wanted: u64) {
+        let mut state = self.state.lock();
+        let old = std::mem::replace(&mut state.rig, rig);
+        (state.rigged, state.director.scene.news.every_source) = (wanted, true);
+        drop(state);
+        drop(old);
     }
 }

@@ -12,10 +12,11 @@ use periphon_dsp::{BLOCK, FlushDenormals};
 use periphon_proto as proto;
 use tokio::sync::mpsc;
 
+use crate::Error;
 use crate::cluster::Timeline;
 use crate::desk::Desk;
+use crate::planner::Planner;
 use crate::source::input::Inputs;
-use crate::{Error, Planner};
 
 /// What the engine tells other threads.
 #[derive(Debug, Default)]
@@ -30,6 +31,8 @@ pub(crate) struct Progress {
     pub input_problems: Mutex<BTreeMap<String, Vec<String>>>,
     /// Why the last edit was refused, if it was.
     pub edit_problem: Mutex<Option<String>>,
+    /// Why the scene cannot be saved, if it cannot.
+    pub state_problem: Mutex<Option<String>>,
 }
 
 pub(crate) struct Engine {
@@ -48,8 +51,7 @@ impl Engine {
     pub fn run(mut self, running: &dyn Fn() -> bool) -> Result<(), Error> {
         Priority::Engine.take();
         let _flush = FlushDenormals::begin();
-        let (mut frame, mut begun) = (self.first_frame(), false);
-        let mut inputs = Vec::new();
+        let (mut frame, mut inputs) = (self.first_frame(), Vec::new());
         while running() {
             let line = self.timeline.line();
             let due_ns = line.time_of(frame.into()) - self.latency_ns;
@@ -62,7 +64,7 @@ impl Engine {
             }
             std::thread::sleep(Duration::from_nanos(early_ns.max(0) as u64));
 
-            begun |= self.desk.brief(&mut self.planner, &mut self.inputs);
+            let begun = self.desk.brief(frame, &mut self.planner, &mut self.inputs);
             let most_ns = (0.5e9 * BLOCK as f64 / line.rate) as i64;
             self.latency_ns +=
                 ((self.planner.latency_ms() * 1e6) as i64 - self.latency_ns).clamp(-most_ns, most_ns);
@@ -70,7 +72,7 @@ impl Engine {
             self.inputs
                 .iter_mut()
                 .for_each(|client| inputs.extend_from_slice(client.read(due_ns, line.rate)));
-            let blocks = if begun { self.planner.plan(frame, &inputs)? } else { self.planner.silence(frame) };
+            let blocks = if begun { self.planner.plan(&inputs)? } else { self.planner.silence() };
             // If the network thread has stalled, these would be stale before it woke.
             _ = self.out.try_send(blocks);
             self.progress.blocks.fetch_add(u64::from(begun), Relaxed);

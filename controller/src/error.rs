@@ -34,6 +34,9 @@ pub enum Error {
     /// A source's file cannot be read.
     #[error(transparent)]
     Media(#[from] periphon_media::Error),
+    /// A recording of control cannot be made or played.
+    #[error("{0}")]
+    Recording(String),
     /// The show has live inputs, and JACK is not there.
     #[error("the show has live inputs, but {0}")]
     Inputs(periphon_card::Error),
@@ -48,7 +51,10 @@ pub enum Error {
 impl Error {
     /// Whether the show or one of its files is at fault, and not the machine.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::NoToken(..) | Self::Token(_) | Self::Tls(_) | Self::Media(_))
+        matches!(
+            self,
+            Self::NoToken(..) | Self::Token(_) | Self::Tls(_) | Self::Media(_) | Self::Recording(_)
+        )
     }
 }
 

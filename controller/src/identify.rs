@@ -3,15 +3,14 @@
 use std::sync::Arc;
 
 use periphon_proto::{IdentifyRequest, NodeState, printable};
-use periphon_show::{Audio, Routing, Signal, Source};
-use periphon_spatial::{PannerSpec, Vec3};
+use periphon_show::{Audio, Signal, Source};
 use tonic::Status;
 
 use crate::placer::{Law, even};
 use crate::planner::Probe;
-use crate::scene::SourceState;
-use crate::source::Player;
-use crate::{Handle, Placer, Supply};
+use crate::scene::{Moment, SourceState, WAITING};
+use crate::source::{Player, Supply};
+use crate::{Handle, Placer};
 
 const LOUDEST_DB: f64 = 10.0;
 
@@ -27,30 +26,25 @@ impl Handle {
                 "gain_db is at most {LOUDEST_DB}, and seconds from 0.05 to 60"
             )));
         }
-        let (array, scene) = self.desk.snapshot();
-        let index = scene.speaker(&printable(&request.speaker)).map_err(Status::not_found)?;
+        let scene = self.desk.snapshot();
+        let array = &scene.array;
+        let index = array.speaker(&printable(&request.speaker)).map_err(Status::not_found)?;
         let place = array.places[index];
         let node = self.cluster.status().get(place.node).map_or(NodeState::Lost, |(node, _)| node.state());
         let silence = [
-            (scene.master_mute, "the master is muted".to_owned()),
+            (scene.master.mute, "the master is muted".to_owned()),
             (array.show.speakers[index].mute, "the show mutes it".to_owned()),
+            (scene.speakers[index].strip.mute, "it is muted".to_owned()),
+            (
+                !scene.speakers[index].solo && scene.speakers.iter().any(|speaker| speaker.solo),
+                "another speaker is soloed".to_owned(),
+            ),
             (node != NodeState::Playing, format!("its node is {}", node.name())),
         ];
         if let Some((_, cause)) = silence.into_iter().find(|(holds, _)| *holds) {
             return Err(Status::failed_precondition(cause));
         }
-        let source = Source {
-            id: 0,
-            name: None,
-            audio: Audio::Signal(Signal::Pink),
-            position: Vec3::ZERO,
-            gain_db: request.gain_db,
-            mute: false,
-            play: true,
-            panner: PannerSpec::default(),
-            orbit: None,
-            routing: Routing::Point,
-        };
+        let source = Source { gain_db: request.gain_db, ..Source::new(0, Audio::Signal(Signal::Pink)) };
         let player = Player::new(&source, array.show.sample_rate, &Supply::default());
         let player = player.map_err(|error| Status::internal(error.to_string()))?;
         // With no bass management, or the subs would sound along with it.
@@ -58,7 +52,11 @@ impl Handle {
         let placer = Arc::new(Placer { law, lanes: 1, has_steps: false, outputs: None, keep_bass: None });
         self.desk.sound(Some(Probe {
             player,
-            state: SourceState::new(&source),
+            state: SourceState::new(
+                &source,
+                array.radius,
+                Moment { origin: WAITING, ..scene.moment(scene.now, false) },
+            ),
             placer,
             seconds: request.seconds,
         }));

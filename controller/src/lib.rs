@@ -1,38 +1,45 @@
 //! The controller: it turns a show and its commands into stamped audio and routes for each node.
 //! Internal to Periphon, with no stable API.
 //!
-//! A [`Scene`] holds what has been commanded, a [`Rig`] the panners for the speakers that work, and the
-//! [`Planner`] makes blocks from both. Offline rendering uses those alone. [`Controller`] adds the clock,
-//! the network and the control inputs.
+//! A scene holds what has been commanded, a director moves it along the timeline, a [`Rig`] has the panners for
+//! the speakers that work, and the planner makes blocks from them. A [`Rehearsal`] uses those alone.
+//! [`Controller`] adds the clock, the network and the control inputs.
 
 mod array;
 mod cluster;
-mod command;
+mod control;
 mod desk;
+mod director;
 mod engine;
 mod error;
 mod identify;
+mod index;
 mod live;
+mod memory;
 mod osc;
 mod placer;
 mod planner;
+mod recording;
+mod rehearsal;
 mod reload;
 mod rig;
 mod rigger;
 mod scene;
+pub mod schedule;
 mod serve;
 mod source;
 mod status;
+mod steer;
+mod stored;
 mod tuning;
 
 pub use array::{Array, Node, Place};
-pub use command::{Command, SourceCommand};
 pub use error::Error;
-pub use live::{Controller, Handle};
+pub use live::{Controller, Handle, Options};
+pub use memory::Memory;
 use periphon_card::lock;
-pub use placer::{Placer, Pose, Recipe};
-pub use planner::Planner;
+pub use placer::{Aim, Placer, Pose, Recipe};
+pub use recording::Replay;
+pub use rehearsal::{Rehearsal, Script};
 pub use reload::Editing;
 pub use rig::Rig;
-pub use scene::Scene;
-pub use source::Supply;

@@ -2,10 +2,12 @@
 
 use std::io;
 use std::net::{SocketAddr, TcpListener, UdpSocket};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use jiff::Timestamp;
 use periphon_card::Worker;
 use periphon_clock::host::{Priority, StampedSocket};
 use periphon_media::Disk;
@@ -18,21 +20,42 @@ use tracing::{info, warn};
 
 use crate::cluster::{Cluster, LONGEST_QUEUE, TICK, Timeline};
 use crate::desk::Desk;
+use crate::director::Director;
 use crate::engine::{Engine, Progress};
+use crate::planner::Planner;
+use crate::recording::Journal;
 use crate::reload::Reloader;
+use crate::schedule::Schedule;
 use crate::serve::{self, Door, Throttle};
+use crate::source::Supply;
 use crate::source::input::{self, Inputs};
-use crate::{Array, Editing, Error, Planner, Supply, osc};
+use crate::{Array, Editing, Error, Memory, osc};
 
 /// Long enough for the last fade to be planned at any sample rate, and then to leave.
 const FADE_OUT: Duration = Duration::from_millis(100);
 const FLUSH: Duration = Duration::from_millis(20);
+
+/// What a controller is given besides its show.
+#[derive(Default)]
+pub struct Options {
+    /// What clients must present.
+    pub token: Option<Token>,
+    /// Where edits of the show come from.
+    pub editing: Option<Editing>,
+    /// Where the scene is kept.
+    pub memory: Option<Memory>,
+    /// The file in which to record all control.
+    pub record_control: Option<PathBuf>,
+    /// Whether to print each OSC message that arrives.
+    pub monitor: bool,
+}
 
 /// A view of a running controller.
 #[derive(Clone)]
 pub struct Handle {
     pub(crate) desk: Arc<Desk>,
     pub(crate) cluster: Arc<Cluster>,
+    pub(crate) timeline: Arc<Timeline>,
     pub(crate) progress: Arc<Progress>,
     pub(crate) osc: Arc<osc::Counts>,
 }
@@ -43,7 +66,6 @@ pub struct Controller {
     listening: Listen,
     blocks: mpsc::Receiver<Vec<proto::Block>>,
     engine: Worker<Result<(), Error>>,
-    osc: Worker,
     helpers: Vec<Worker>,
     _servers: JoinSet<()>,
     _disk: Arc<Disk>,
@@ -51,25 +73,47 @@ pub struct Controller {
 
 impl Controller {
     /// Opens the ports and the sources. Call it within the runtime that will [`run`](Self::run) it.
-    pub fn start(show: Show, token: Option<Token>, editing: Option<Editing>) -> Result<Self, Error> {
+    pub fn start(show: Show, options: Options) -> Result<Self, Error> {
+        let Options { token, editing, memory, record_control, monitor } = options;
         let door = Arc::new(Door::new(&show, token)?);
         let (grpc, pings) = bind_with_pings(show.listen.grpc)?;
         let http = bind("http", show.listen.http, TcpListener::bind)?;
-        let socket = bind("osc", show.listen.osc, UdpSocket::bind)?;
-        let listening =
-            Listen { grpc: grpc.local_addr()?, osc: socket.local_addr()?, http: http.local_addr()? };
+        let sockets = show.listen.osc.iter().map(|&address| bind("osc", address, UdpSocket::bind));
+        let sockets = sockets.collect::<Result<Vec<_>, _>>()?;
+        let osc = sockets.iter().map(UdpSocket::local_addr).collect::<Result<_, _>>()?;
+        let listening = Listen { grpc: grpc.local_addr()?, osc, http: http.local_addr()? };
 
         let (disk, progress, mut ports) =
             (Arc::new(Disk::start()?), Arc::new(Progress::default()), Vec::new());
         let inputs = Inputs::start(input::ports(&show, &mut ports), show.sample_rate, &progress)?;
         let array = Arc::new(Array::new(show));
         let planner = Planner::new(Arc::clone(&array), &Supply { disk: Some(&disk), ports: &ports })?;
-        let (desk, timeline) =
-            (Arc::new(Desk::new(Arc::clone(&array))), Arc::new(Timeline::new(array.show.sample_rate)));
+        let (timeline, mut helpers) = (Arc::new(Timeline::new(array.show.sample_rate)), Vec::new());
+        let mut director = Director::new(Arc::clone(&array));
+        if let Some(path) = record_control {
+            let (journal, scribe) = Journal::create(&path, array.show.sample_rate).map_err(|cause| {
+                Error::Recording(format!(
+                    "cannot record in {}: {cause}\n  help: give `--record-control` another name",
+                    path.display()
+                ))
+            })?;
+            director.journal = Some(journal);
+            helpers.push(Worker::spawn("recorder", move |running| scribe.run(running))?.impatient());
+        }
+        // The show catches up with what its clock and its users did before this start.
+        let (mut schedule, frame) = (Schedule::default(), |instant| timeline.frame_of(instant).min(-1));
+        let remembered = memory.iter().flat_map(|memory| memory.recall(&array, frame));
+        schedule
+            .batches(&array.show, Timestamp::now(), frame)
+            .into_iter()
+            .chain(remembered)
+            .for_each(|batch| director.plan(batch));
+        director.wait(0);
+        let desk = Arc::new(Desk::new(director));
         let cluster = Arc::new(Cluster::new(Arc::clone(&desk), Arc::clone(&timeline)));
-        let handle = Handle { desk, cluster, progress, osc: Arc::default() };
+        let handle = Handle { desk, cluster, timeline: Arc::clone(&timeline), progress, osc: Arc::default() };
 
-        let Handle { desk, progress, osc: counts, .. } = handle.clone();
+        let Handle { desk, progress, .. } = handle.clone();
         let (out, blocks) = mpsc::channel(LONGEST_QUEUE);
         let engine = Engine {
             latency_ns: (planner.latency_ms() * 1e6) as i64,
@@ -80,42 +124,41 @@ impl Controller {
             progress,
             out,
         };
-        let osc = osc::Server {
-            socket,
-            allowed: array.show.security.osc_allow.clone(),
-            desk: Arc::clone(&desk),
-            counts,
-        };
-        let pings = StampedSocket::new(pings)?;
-        let mut helpers = vec![
+        let (pings, scheduled) = (StampedSocket::new(pings)?, handle.clone());
+        helpers.extend([
             Worker::spawn("pings", move |running| timeline.answer(pings, running))?,
             Worker::spawn("rigger", move |running| desk.keep_rigged(running))?,
-        ];
+            Worker::spawn("schedule", move |running| schedule.run(&scheduled, running))?,
+        ]);
+        if let Some((memory, handle)) = memory.map(|memory| (memory, handle.clone())) {
+            helpers.push(Worker::spawn("memory", move |running| memory.keep(&handle, running))?.impatient());
+        }
         if let Some(editing) = editing {
             let reloader = Reloader { editing, handle: handle.clone(), disk: Arc::clone(&disk), ports };
             helpers.push(Worker::spawn("reloader", move |running| reloader.run(running))?.impatient());
         }
         let mut servers = JoinSet::new();
-        for (listener, router) in [(grpc, serve::grpc(&handle)), (http, serve::http(&handle))] {
+        for (listener, router) in [(grpc, serve::grpc(&handle)?), (http, serve::http(&handle))] {
             listener.set_nonblocking(true)?;
             servers.spawn(Arc::clone(&door).serve(tokio::net::TcpListener::from_std(listener)?, router));
         }
+        helpers.extend(osc::serve(sockets, &handle, monitor)?);
+        let ports: Vec<String> = listening.osc.iter().map(SocketAddr::to_string).collect();
         info!(
             "listening: nodes and status on {}, OSC on {}, HTTP on {}",
-            listening.grpc, listening.osc, listening.http
+            listening.grpc,
+            ports.join(" and "),
+            listening.http
         );
-        if osc.allowed.is_none() && !listening.osc.ip().to_canonical().is_loopback() {
-            warn!(
-                "anyone who can reach {} can steer the show; `security.osc_allow` limits that",
-                listening.osc
-            );
+        let open = listening.osc.iter().filter(|address| !address.ip().to_canonical().is_loopback());
+        for address in open.filter(|_| array.show.security.osc_allow.is_none()) {
+            warn!("anyone who can reach {address} can steer the show; `security.osc_allow` limits that");
         }
         Ok(Self {
             handle,
             listening,
             blocks,
             engine: Worker::spawn("engine", move |running| engine.run(running))?,
-            osc: Worker::spawn("osc", move |running| osc.run(running))?,
             helpers,
             _servers: servers,
             _disk: disk,
@@ -143,9 +186,10 @@ impl Controller {
             error = self.carry() => return Err(error),
             () = stop => {}
         }
-        self.handle.desk.close();
+        self.handle.desk.direct(|director| director.scene.end());
         _ = timeout(FADE_OUT, self.carry()).await;
         self.handle.cluster.dismiss();
+        self.helpers.iter().for_each(Worker::tell_to_stop);
         tokio::time::sleep(FLUSH).await;
         Ok(())
     }
@@ -163,8 +207,8 @@ impl Controller {
                 _ = ticks.tick() => {
                     self.handle.cluster.tick();
                     // Dying outright lets a supervisor start it afresh.
-                    if self.osc.has_ended() || self.helpers.iter().any(Worker::has_ended) {
-                        return Error::Stopped("OSC, ping, panner or reloading thread");
+                    if self.helpers.iter().any(Worker::has_ended) {
+                        return Error::Stopped("helper thread");
                     }
                     let before = std::mem::replace(&mut skips, self.handle.progress.skips.load(Relaxed));
                     if let Some(note) = (skips > before).then(|| throttle.pass()).flatten() {

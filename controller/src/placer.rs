@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use periphon_show::{Bed, Routing, Source};
-use periphon_spatial::{BedPanner, Pan, Panner, PannerSpec, Placement, Rotation, Vec3, turn_left};
-
-/// A longer step than this, seen from the listener, is crossfaded: a glide would sweep the speakers between.
-const WIDEST_GLIDE_DEG: f64 = 20.0;
+use periphon_show::{Bed, Routing, Source, SourceCommand};
+use periphon_spatial::{
+    BedPanner, DEFAULT_ROLLOFF_DB, Pan, Panner, PannerSpec, Placement, Rotation, Vec3, turn_left,
+};
 
 /// Where a source is, or for a bed how it is turned.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,22 +24,39 @@ impl Pose {
         }
     }
 
-    pub(crate) fn toward(self, goal: Self, progress: f64) -> Self {
-        match (self, goal) {
-            (Self::At(from), Self::At(to)) => Self::At(from.lerp(to, progress)),
-            (Self::Turned(from), Self::Turned(to)) => Self::Turned(from.lerp(to, progress)),
-            _ => goal,
-        }
+    pub(crate) fn position(self) -> Option<Vec3> {
+        if let Self::At(position) = self { Some(position) } else { None }
     }
 
-    /// Whether a glide between the two would be heard as smooth motion.
-    pub(crate) fn is_near(self, other: Self) -> bool {
-        let widest = WIDEST_GLIDE_DEG.to_radians();
-        match (self, other) {
-            (Self::At(a), Self::At(b)) => a.normalize_or_zero().dot(b.normalize_or_zero()) > widest.cos(),
-            (Self::Turned(a), Self::Turned(b)) => a.angle_between(b) < widest,
-            _ => false,
-        }
+    /// The angle between the two, as seen from the centre.
+    pub(crate) fn degrees_to(self, other: Self) -> f64 {
+        let radians = match (self, other) {
+            _ if self == other => 0.0,
+            (Self::At(a), Self::At(b)) => {
+                a.normalize_or_zero().dot(b.normalize_or_zero()).clamp(-1.0, 1.0).acos()
+            }
+            (Self::Turned(a), Self::Turned(b)) => a.angle_between(b),
+            _ => f64::INFINITY,
+        };
+        radians.to_degrees()
+    }
+}
+
+/// All that a placer is told of a source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aim {
+    /// As the listener hears it.
+    pub pose: Pose,
+    /// A point's full width in degrees.
+    pub spread: f64,
+    /// What its distance leaves of its amplitude.
+    pub distance_gain: f32,
+}
+
+impl Aim {
+    /// At a point, with no width and no loss.
+    pub fn at(position: Vec3) -> Self {
+        Self { pose: Pose::At(position), spread: 0.0, distance_gain: 1.0 }
     }
 }
 
@@ -51,6 +67,8 @@ pub struct Recipe {
     pub panner: PannerSpec,
     /// Shared, since scenes are often copied. A bed's `ypr` is a pose, and is left at zero here.
     pub routing: Arc<Routing>,
+    /// A point's width comes with each [`Aim`], and not from the panner.
+    pub wide: bool,
 }
 
 impl Recipe {
@@ -59,7 +77,38 @@ impl Recipe {
             Routing::Bed(bed) => Routing::Bed(Bed { ypr: [0.0; 3], ..bed.clone() }),
             other => other.clone(),
         };
-        Self { panner: source.panner.clone(), routing: Arc::new(routing) }
+        let plain = Self { panner: PannerSpec::VBAP, routing: Arc::new(routing), wide: source.spread > 0.0 };
+        plain.with(&source.panner)
+    }
+
+    fn with(&self, panner: &PannerSpec) -> Self {
+        let point = matches!(*self.routing, Routing::Point);
+        Self {
+            panner: if point { panner.with_spread(0.0) } else { panner.clone() },
+            routing: Arc::clone(&self.routing),
+            wide: point && (self.wide || panner.spread() > 0.0),
+        }
+    }
+
+    /// What a command makes of it, if that is something else. Once wide it stays so, and is not built again.
+    pub(crate) fn after(&self, command: &SourceCommand) -> Option<Self> {
+        let recipe = match (command, &self.panner) {
+            (SourceCommand::Panner(panner), _) => self.with(panner),
+            (SourceCommand::Spread(degrees), _) if *degrees > 0.0 && !self.wide => {
+                Self { wide: true, ..self.clone() }
+            }
+            (SourceCommand::Hybrid(false), PannerSpec::Dbap { .. }) => self.with(&PannerSpec::VBAP),
+            (SourceCommand::Hybrid(true), PannerSpec::Vbap { .. }) => {
+                self.with(&PannerSpec::Dbap { rolloff_db: DEFAULT_ROLLOFF_DB, blur_m: None })
+            }
+            _ => return None,
+        };
+        (!recipe.pans_like(self)).then_some(recipe)
+    }
+
+    /// Whether two recipes for one source are the same.
+    pub(crate) fn pans_like(&self, other: &Self) -> bool {
+        (&self.panner, self.wide) == (&other.panner, other.wide)
     }
 
     /// Whether the panner plays a part.
@@ -70,7 +119,7 @@ impl Recipe {
 
 #[derive(Debug)]
 pub(crate) enum Law {
-    Point(Panner),
+    Point(Box<Panner>),
     /// Already in outputs.
     Fixed(Pan),
     /// A panner for each band, and the lane of the LFE with its routes to the subs.
@@ -96,10 +145,12 @@ pub struct Placer {
 
 impl Placer {
     /// Overwrites `out`, which has a pan for each lane.
-    pub fn place(&self, pose: Pose, out: &mut [Pan]) {
+    pub fn place(&self, Aim { pose, spread, distance_gain }: Aim, out: &mut [Pan]) {
         match (&self.law, pose) {
             (Law::Fixed(pan), _) => return out[0].clone_from(pan),
-            (Law::Point(panner), Pose::At(position)) => panner.pan(Placement::at(position), &mut out[0]),
+            (Law::Point(panner), Pose::At(position)) => {
+                panner.pan(Placement { position, spread, distance_gain }, &mut out[0])
+            }
             (Law::Bed { bands, .. }, Pose::Turned(rotation)) => {
                 bands
                     .iter()

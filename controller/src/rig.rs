@@ -25,6 +25,8 @@ pub struct Rig {
     pub(crate) subs: Pan,
     /// For each source.
     placers: Vec<(Recipe, Arc<Placer>)>,
+    /// Built ahead of the commands that will ask for them.
+    spares: Vec<(Recipe, Arc<Placer>)>,
 }
 
 impl Rig {
@@ -57,6 +59,7 @@ impl Rig {
             mains: mains.into(),
             usable,
             placers: Vec::new(),
+            spares: Vec::new(),
         }
     }
 
@@ -65,33 +68,44 @@ impl Rig {
     }
 
     /// Makes it hold a placer for each source's recipe, building those that it lacks.
-    pub fn provide(&mut self, recipes: Vec<Recipe>) {
-        let (old, mut distinct) = (std::mem::take(&mut self.placers), Vec::<(Recipe, Arc<Placer>)>::new());
-        for recipe in recipes {
-            let find = |placers: &[(Recipe, Arc<Placer>)]| {
-                placers.iter().find(|(built, _)| *built == recipe).map(|(_, placer)| Arc::clone(placer))
-            };
-            let placer = find(&distinct).unwrap_or_else(|| {
-                let placer = find(&old).unwrap_or_else(|| Arc::new(self.build(&recipe)));
+    pub(crate) fn provide(&mut self, recipes: Vec<Recipe>) {
+        self.placers = self.gather(recipes);
+    }
+
+    /// The same for the first `count` of some recipes that no source has yet. It keeps any of the rest that it has.
+    pub(crate) fn provide_spares(&mut self, recipes: &[Recipe], count: usize) {
+        let built = recipes[count..].iter().filter(|recipe| find(&self.spares, recipe).is_some());
+        self.spares = self.gather(recipes[..count].iter().chain(built).cloned().collect());
+    }
+
+    fn gather(&self, recipes: Vec<Recipe>) -> Vec<(Recipe, Arc<Placer>)> {
+        let mut distinct = Vec::new();
+        let provide = |recipe: Recipe| {
+            let placer = find(&distinct, &recipe).cloned().unwrap_or_else(|| {
+                let built = find(&self.spares, &recipe).or_else(|| find(&self.placers, &recipe));
+                let placer = built.cloned().unwrap_or_else(|| Arc::new(self.build(&recipe)));
                 distinct.push((recipe.clone(), Arc::clone(&placer)));
                 placer
             });
-            self.placers.push((recipe, placer));
-        }
+            (recipe, placer)
+        };
+        recipes.into_iter().map(provide).collect()
     }
 
-    /// A source's placer, if it has been built for this panner.
-    pub(crate) fn get(&self, source: usize, panner: &PannerSpec) -> Option<&Arc<Placer>> {
-        self.placers.get(source).filter(|(built, _)| built.panner == *panner).map(|(_, placer)| placer)
+    /// A source's placer, if it has been built for this recipe.
+    pub(crate) fn get(&self, source: usize, recipe: &Recipe) -> Option<&Arc<Placer>> {
+        let own = self.placers.get(source).filter(|(built, _)| built.pans_like(recipe));
+        own.map(|(_, placer)| placer).or_else(|| find(&self.spares, recipe))
     }
 
     /// Builds a placer. That can take a tenth of a second.
-    pub fn build(&self, Recipe { panner, routing }: &Recipe) -> Placer {
+    pub fn build(&self, Recipe { panner, routing, wide }: &Recipe) -> Placer {
         let gains = if let PannerSpec::Precedence { gains: Some(gains) } = panner { gains } else { panner };
         let layout =
             if matches!(panner, PannerSpec::Precedence { .. }) { &self.apparent } else { &self.layout };
         let (law, lanes) = match &**routing {
-            Routing::Point => (Law::Point(Panner::new(layout, panner)), 1),
+            Routing::Point if *wide => (Law::Point(Panner::spreading(layout, panner).into()), 1),
+            Routing::Point => (Law::Point(Panner::new(layout, panner).into()), 1),
             Routing::Direct(speakers) => {
                 let outputs = speakers.iter().filter(|&&speaker| self.usable[speaker]);
                 (Law::Fixed(even(outputs.map(|&speaker| self.array.places[speaker].output()), |_| 1.0)), 1)
@@ -120,4 +134,8 @@ impl Rig {
         };
         [&matrix.rows].into_iter().chain(matrix.high.iter().map(|(_, rows)| rows)).map(band).collect()
     }
+}
+
+fn find<'a>(placers: &'a [(Recipe, Arc<Placer>)], recipe: &Recipe) -> Option<&'a Arc<Placer>> {
+    placers.iter().find(|(built, _)| built == recipe).map(|(_, placer)| placer)
 }

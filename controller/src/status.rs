@@ -5,8 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use periphon_clock::host;
 use periphon_dsp::BLOCK;
-use periphon_proto::{SOFTWARE, SourceStatus, SpeakerStatus, Status};
-use periphon_show::Routing;
+use periphon_proto::{ListenerStatus, NodeStatus, SOFTWARE, SourceStatus, SpeakerStatus, Status};
 
 use crate::{Array, Handle, lock};
 
@@ -15,58 +14,64 @@ const STALLED_NS: i64 = 1_000_000_000;
 impl Handle {
     /// The state of the show now.
     pub fn status(&self) -> Status {
-        let (array, scene) = self.desk.snapshot();
-        let show = &array.show;
+        let scene = self.desk.snapshot();
+        let (array, show) = (&scene.array, &scene.array.show);
         let (nodes, meters): (Vec<_>, Vec<_>) = self.cluster.status().into_iter().unzip();
-        let speakers = show.speakers.iter().zip(&array.places).zip(&scene.enabled).map(
-            |((speaker, place), &enabled)| {
+        let speakers =
+            show.speakers.iter().zip(&array.places).zip(&scene.speakers).map(|((speaker, place), state)| {
                 let meter = meters[place.node].get(place.target).copied().unwrap_or_default();
                 SpeakerStatus {
                     name: speaker.name.clone(),
                     node: array.nodes[place.node].name.clone(),
                     channel: speaker.channel,
-                    enabled,
+                    enabled: state.enabled,
+                    gain_db: state.strip.gain_db,
+                    mute: state.strip.mute,
+                    solo: state.solo,
                     peak_db: meter.peak_db,
                     limiting_db: meter.limiting_db,
                 }
-            },
-        );
+            });
         let sources = show.sources.iter().zip(&scene.sources).map(|(source, state)| SourceStatus {
             id: source.id,
-            name: source.name.clone(),
-            xyz: state.position.to_array().into(),
-            gain_db: state.gain_db,
-            mute: state.mute,
-            playing: state.playing,
+            name: state.name.as_deref().map(str::to_owned),
+            xyz: state.position().to_array().into(),
+            gain_db: state.strip.gain_db,
+            mute: state.strip.mute,
+            playing: state.transport.is_playing(scene.now),
             ypr: state.ypr.map(Vec::from).unwrap_or_default(),
-            panner: match &*state.recipe.routing {
-                _ if state.recipe.pans() => state.recipe.panner.to_string(),
-                Routing::Direct(_) => "direct".to_owned(),
-                _ => "matrix".to_owned(),
-            },
+            panner: state.panner_text(),
+            spread: state.spread.to,
+            now_xyz: state.track.at(scene.now).position().unwrap_or(state.position()).to_array().into(),
+            position_s: scene.seconds(state.transport.position(scene.now)),
         });
+        let cue = |cue: Option<usize>| cue.map(|index| show.cues[index].name.clone());
         let mut advice: Vec<String> =
             lock(&self.progress.input_problems).values().flatten().cloned().collect();
         advice.extend(lock(&self.progress.edit_problem).clone());
+        advice.extend(lock(&self.progress.state_problem).clone());
         let blocks = self.progress.blocks.load(Relaxed);
         Status {
             software: SOFTWARE.to_owned(),
             sample_rate: show.sample_rate,
             latency_ms: show.latency_ms,
             seconds: (blocks > 0).then(|| blocks as f64 * BLOCK as f64 / f64::from(show.sample_rate)),
-            master_gain_db: scene.master_gain_db,
-            master_mute: scene.master_mute,
+            master_gain_db: scene.master.gain_db,
+            master_mute: scene.master.mute || scene.ending,
             speakers: speakers.collect(),
             sources: sources.collect(),
-            nodes: nodes
-                .into_iter()
-                .zip(&array.nodes)
-                .filter(|(_, node)| node.in_show)
-                .map(|(status, _)| status)
-                .collect(),
+            nodes: in_show(nodes, array),
             advice,
             revision: array.revision,
+            listener: Some(ListenerStatus { xyz: scene.listener.xyz.into(), ypr: scene.listener.ypr.into() }),
+            cue: cue(scene.sequence.current),
+            next_cue: cue(scene.next_cue()),
         }
+    }
+
+    /// The nodes' part of that.
+    pub(crate) fn nodes(&self) -> Vec<NodeStatus> {
+        in_show(self.cluster.status().into_iter().map(|(node, _)| node).collect(), &self.array())
     }
 
     /// The show as it stands, after any edits.
@@ -78,4 +83,8 @@ impl Handle {
     pub(crate) fn is_planning(&self) -> bool {
         host::now_ns() - self.progress.alive_ns.load(Relaxed) < STALLED_NS
     }
+}
+
+fn in_show(nodes: Vec<NodeStatus>, array: &Array) -> Vec<NodeStatus> {
+    nodes.into_iter().zip(&array.nodes).filter(|(_, node)| node.in_show).map(|(status, _)| status).collect()
 }

@@ -24,6 +24,8 @@ pub const SOFTWARE: &str = env!("CARGO_PKG_VERSION");
 
 /// The capability of a node that can play its own input ports.
 pub const LOCAL_INPUTS: &str = "local-inputs";
+/// The .proto files, compiled, for server reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
 /// Bounds on what either end accepts.
 pub mod bounds {

@@ -78,6 +78,15 @@ impl<'a> Field<'a> {
             .mistake(format!("{self} has {} items, and the limit is {most}", items.len()), "remove some"))
     }
 
+    /// One value alone, or a list of at least one and at most `most`.
+    pub fn some(self, most: usize, example: &str) -> Result<Vec<Field<'a>>> {
+        let items = if self.value.text().is_some() { vec![self] } else { self.list_up_to(most, example)? };
+        if items.is_empty() {
+            return Err(self.mistake(format!("{self} is empty"), format!("write it like `{example}`")));
+        }
+        Ok(items)
+    }
+
     /// Text exactly as written: not blank, and with no control characters.
     pub fn text(self) -> Result<&'a str> {
         match self.value.text() {

@@ -5,6 +5,7 @@
 //! with one of `Field`'s methods, and describe it in `schema` and in docs/show-file.md.
 
 mod chain;
+mod command;
 mod error;
 pub mod export;
 mod field;
@@ -12,6 +13,7 @@ mod filter;
 pub mod import;
 pub mod limits;
 mod model;
+mod programme;
 mod read;
 mod schema;
 mod suggest;
@@ -22,15 +24,17 @@ mod yaml;
 use std::path::Path;
 
 pub use chain::{Slope, Stage};
+pub use command::{Command, CueCommand, Move, SourceCommand, SpeakerCommand};
 pub use error::Error;
 use error::Mistake;
 use field::Field;
 pub use ipnet::IpNet;
 pub use model::{
-    Audio, Bed, ClockMode, Listen, Matrix, Node, Orbit, Role, Routing, Security, Show, Signal, Source,
-    Speaker, Tls,
+    Audio, Bed, ClockMode, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show, Signal,
+    Source, Speaker, Tls,
 };
 use periphon_spatial::PannerSpec;
+pub use programme::{Cue, Motion};
 pub use schema::schema;
 pub use suggest::suggest;
 

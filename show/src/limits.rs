@@ -25,6 +25,27 @@ pub const MAX_TRIM_MS: f64 = 100.0;
 /// The quickest orbit.
 pub const MIN_ORBIT_SECONDS: f64 = 0.05;
 
+/// The latest time in a path, a file or a show: a year.
+pub const MAX_SECONDS: f64 = 31_536_000.0;
+/// The most cues.
+pub const MAX_CUES: usize = 4096;
+/// The most changes that all cues make together.
+pub const MAX_CUE_COMMANDS: usize = 200_000;
+/// The most OSC ports.
+pub const MAX_OSC_PORTS: usize = 16;
+/// The range of a cue's `fade_s`.
+pub const FADE_S: RangeInclusive<f64> = 0.0..=86_400.0;
+/// The range of a cue's `follow_s`. With no wait at all, a ring of cues would never end.
+pub const FOLLOW_S: RangeInclusive<f64> = 0.01..=MAX_SECONDS;
+/// The range of `glide_ms`.
+pub const GLIDE_MS: RangeInclusive<f64> = 10.0..=60_000.0;
+/// Outlasts the gap between positions that come 20 times a second.
+pub const USUAL_GLIDE_MS: f64 = 60.0;
+/// The range of a wanderer's `extent_m`.
+pub const WANDER_EXTENT_M: RangeInclusive<f64> = 0.0..=100_000.0;
+/// The range of a wanderer's `speed_m_s`.
+pub const WANDER_SPEED: RangeInclusive<f64> = 0.001..=100.0;
+
 /// The range of `sample_rate`, in Hz.
 pub const SAMPLE_RATE: RangeInclusive<u32> = 8000..=192_000;
 /// The range of `latency_ms`.
@@ -53,7 +74,7 @@ pub const MAX_DEPTH: usize = 32;
 pub const MAX_SOURCE_CHANNELS: usize = 4096;
 /// The range of `crossover_hz`.
 pub const CROSSOVER_HZ: RangeInclusive<f64> = 20.0..=500.0;
-/// The range of VBAP's `spread`, in degrees.
+/// The range of `spread`, in degrees.
 pub const SPREAD: RangeInclusive<f64> = 0.0..=360.0;
 /// The range of DBAP's `rolloff_db`.
 pub const ROLLOFF_DB: RangeInclusive<f64> = 0.5..=24.0;

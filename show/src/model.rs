@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ipnet::IpNet;
-use periphon_spatial::{BedFormat, PannerSpec, Vec3};
+use jiff::tz::TimeZone;
+use periphon_spatial::{BedFormat, PannerSpec, Path, Vec3};
 
-use crate::Stage;
+use crate::{Cue, Motion, Stage};
 
 /// The speakers, the sources and the settings that they play under.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +27,8 @@ pub struct Show {
     pub crossover_hz: Option<f64>,
     /// The controller's addresses.
     pub listen: Listen,
+    /// The port on a sender's computer at which its OSC queries are answered.
+    pub osc_reply_port: u16,
     /// Whether sources are panned afresh around a node that is lost.
     pub heal: bool,
     /// What keeps the nodes in step.
@@ -38,6 +41,18 @@ pub struct Show {
     pub speakers: Vec<Speaker>,
     /// In the file's order.
     pub sources: Vec<Source>,
+    /// How long the listener, and a source that does not say, takes to reach each new position.
+    pub glide_ms: f64,
+    /// How the level over all sources starts.
+    pub master: Master,
+    /// Where the listener starts.
+    pub listener: Listener,
+    /// Every path by name, with those that sources and cues write out.
+    pub paths: Vec<(String, Arc<Path>)>,
+    /// In the file's order.
+    pub cues: Vec<Cue>,
+    /// The zone of the cues' times of day, unless it is the computer's.
+    pub time_zone: Option<TimeZone>,
     /// Every filter and audio file that was read for it, each once.
     pub files: Vec<PathBuf>,
 }
@@ -51,13 +66,31 @@ impl Show {
     }
 }
 
+/// The level over all sources.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Master {
+    /// Adds to every source's gain.
+    pub gain_db: f64,
+    /// Silences every source.
+    pub mute: bool,
+}
+
+/// The place in the world that the array plays.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Listener {
+    /// Where the listening point is.
+    pub position: Vec3,
+    /// How the array is turned, in degrees: yaw leftward, pitch upward, and roll to the right.
+    pub ypr: [f64; 3],
+}
+
 /// Where the controller listens. Port 0 stands for any free port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listen {
     /// For nodes and gRPC clients. The clock uses the same number on UDP.
     pub grpc: SocketAddr,
-    /// For OSC, on UDP.
-    pub osc: SocketAddr,
+    /// For OSC, on UDP: at least one.
+    pub osc: Vec<SocketAddr>,
     /// For HTTP.
     pub http: SocketAddr,
 }
@@ -65,7 +98,7 @@ pub struct Listen {
 impl Default for Listen {
     fn default() -> Self {
         let [grpc, osc, http] = [7400, 4001, 7401].map(|port| (Ipv4Addr::LOCALHOST, port).into());
-        Self { grpc, osc, http }
+        Self { grpc, osc: vec![osc], http }
     }
 }
 
@@ -210,10 +243,37 @@ pub struct Source {
     pub play: bool,
     /// How it is spread over the speakers.
     pub panner: PannerSpec,
-    /// Its motion, if it moves by itself.
-    pub orbit: Option<Orbit>,
+    /// Its full width in degrees.
+    pub spread: f64,
+    /// How it moves by itself.
+    pub motion: Motion,
+    /// How long it takes to reach each new position.
+    pub glide_ms: f64,
+    /// Whether it goes with the listener, rather than stay in the world.
+    pub attached: bool,
     /// Whether it is a point, a bed, or sent straight to some speakers.
     pub routing: Routing,
+}
+
+impl Source {
+    /// A point at the origin, with every default.
+    pub fn new(id: u32, audio: Audio) -> Self {
+        Self {
+            id,
+            name: None,
+            audio,
+            position: Vec3::ZERO,
+            gain_db: 0.0,
+            mute: false,
+            play: true,
+            panner: PannerSpec::default(),
+            spread: 0.0,
+            motion: Motion::Still,
+            glide_ms: crate::limits::USUAL_GLIDE_MS,
+            attached: false,
+            routing: Routing::Point,
+        }
+    }
 }
 
 /// How a source reaches the speakers.
@@ -250,13 +310,6 @@ pub struct Matrix {
     pub high: Option<(f64, Vec<Vec<f32>>)>,
 }
 
-/// A steady turn about the vertical axis.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Orbit {
-    /// The time for one turn: leftward if positive, rightward if negative.
-    pub seconds: f64,
-}
-
 /// Where a source's samples come from.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Audio {
@@ -268,6 +321,8 @@ pub enum Audio {
         channel: Option<usize>,
         /// Whether it repeats.
         looped: bool,
+        /// Its length in seconds, if its header tells.
+        seconds: Option<f64>,
     },
     /// A test signal.
     Signal(Signal),
@@ -295,4 +350,16 @@ pub enum Signal {
         /// Bursts per second.
         hz: f64,
     },
+}
+
+impl Signal {
+    /// The spelling in a show.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pink => "pink",
+            Self::White => "white",
+            Self::Sine { .. } => "sine",
+            Self::Click { .. } => "click",
+        }
+    }
 }

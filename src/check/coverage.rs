@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use periphon_show::{Routing, Show, Source};
+use periphon_show::{Motion, Routing, Show, Source};
 use periphon_spatial::{Hole, Layout, PannerSpec, Vec3, to_aed, turn_left};
 
 use super::{Kind, Warning, list};
@@ -10,8 +10,8 @@ use crate::screen::fixed;
 
 /// A source this far outside the speakers is plainly heard somewhere else.
 const MOST_SHORTFALL_DEG: f64 = 30.5;
-/// Places at which an orbit is tried.
-const ORBIT_STEPS: u32 = 24;
+/// Places at which a motion is tried.
+const MOTION_STEPS: u32 = 24;
 
 pub fn warnings(show: &Show, layout: &Layout) -> Vec<Warning> {
     // Where every source is placed by distance or by name, directions from one seat do not matter.
@@ -36,12 +36,19 @@ fn goes_by_direction(source: &Source) -> bool {
     !matches!(source.routing, Routing::Direct(_)) && !matches!(gains, PannerSpec::Dbap { .. })
 }
 
-/// One message for all the sources that start or orbit outside the speakers.
+/// One message for all the sources that start or move outside the speakers.
 fn strays(show: &Show, layout: &Layout) -> Option<String> {
     let worst = |source: &Source| {
-        let steps = if source.orbit.is_some() { ORBIT_STEPS } else { 1 };
-        let path = (0..steps).map(|k| turn_left(source.position, TAU * f64::from(k) / f64::from(steps)));
-        let reach_deg = if let PannerSpec::Vbap { spread } = source.panner { spread / 2.0 } else { 0.0 };
+        let place = |step: u32| match &source.motion {
+            Motion::Orbit(_) => turn_left(source.position, TAU * f64::from(step) / f64::from(MOTION_STEPS)),
+            Motion::Path(path) => path.at(path.seconds() * f64::from(step) / f64::from(MOTION_STEPS - 1)),
+            Motion::Wander(wander) => {
+                source.position + wander.offset(f64::from(step) * wander.extent.length() / wander.speed)
+            }
+            Motion::Still => source.position,
+        };
+        let path = (0..if source.motion == Motion::Still { 1 } else { MOTION_STEPS }).map(place);
+        let reach_deg = source.spread / 2.0;
         let shortfalls =
             path.map(|position| (source.id, position, layout.shortfall_deg(position) - reach_deg));
         shortfalls.filter(|stray| stray.2 > MOST_SHORTFALL_DEG).max_by(|a, b| a.2.total_cmp(&b.2))

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use periphon_controller::{Controller, Editing};
+use periphon_controller::{Controller, Editing, Memory, Options};
 use periphon_proto::Token;
 use periphon_show::{Audio, Show};
 
 use crate::check::review;
 use crate::failure::Outcome;
-use crate::flags::Jack;
+use crate::flags::{Jack, spare};
 use crate::process::Stop;
 
 #[derive(clap::Args)]
@@ -18,31 +18,46 @@ pub struct Args {
     /// The file that holds the shared token [default: the show's `security.token_file`, or PERIPHON_TOKEN]
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
+    /// Start as the show file says, without the scene that was saved
+    #[arg(long)]
+    fresh: bool,
+    /// The file in which the scene is kept [default: SHOW.state.json]
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// Write every command to this file, for `render --control`
+    #[arg(long, value_name = "FILE")]
+    record_control: Option<PathBuf>,
+    /// Print each OSC message that arrives, and what is wrong with it
+    #[arg(long)]
+    monitor: bool,
     #[command(flatten)]
     pub jack: Jack,
 }
 
 impl Args {
-    /// The show and its token.
-    pub fn load(&self) -> Outcome<(Show, Option<Token>)> {
+    /// The show, and how it is to be played. It will follow its file, and SIGHUP.
+    pub fn load(&self, stop: &Stop, shared_card: bool) -> Outcome<(Show, Options)> {
+        let editing = Editing { path: self.show.clone(), asked: stop.divert_hangups(), shared_card, review };
         let show = periphon_show::load(&self.show)?;
         let token = Token::find(self.token_file.as_deref().or(show.security.token_file.as_deref()))?;
         review(&show);
-        Ok((show, token))
-    }
-
-    /// Has the show follow its file, and SIGHUP.
-    pub fn editing(&self, stop: &Stop, shared_card: bool) -> Option<Editing> {
-        Some(Editing { path: self.show.clone(), asked: stop.divert_hangups(), shared_card, review })
+        for (flag, path) in [("--state", &self.state), ("--record-control", &self.record_control)] {
+            path.iter().try_for_each(|path| spare(path, flag, show.files.iter().chain([&self.show])))?;
+        }
+        // A show that comes through a pipe has no place beside it.
+        let beside =
+            (self.show.is_file() && !self.show.starts_with("/dev")).then(|| Memory::beside(&self.show));
+        let memory = self.state.clone().or(beside).map(|path| Memory { path, fresh: self.fresh });
+        let record_control = self.record_control.clone();
+        Ok((show, Options { token, editing: Some(editing), memory, record_control, monitor: self.monitor }))
     }
 }
 
 pub async fn run(args: Args, stop: Stop) -> Outcome {
-    let editing = args.editing(&stop, false);
-    let (show, token) = args.load()?;
+    let (show, options) = args.load(&stop, false)?;
     let has_inputs = show.sources.iter().any(|source| matches!(source.audio, Audio::Input { .. }));
     if has_inputs && !args.jack.wait(&stop).await? {
         return Ok(());
     }
-    Ok(Controller::start(show, token, editing)?.run(stop.asked()).await?)
+    Ok(Controller::start(show, options)?.run(stop.asked()).await?)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use periphon_card::Worker;
-use periphon_controller::{Array, Controller, Error, Handle};
+use periphon_controller::{Array, Controller, Error, Handle, Options};
 use periphon_show::Show;
 use tokio::time::{Instant, sleep};
 
@@ -37,7 +37,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     };
     let local = Local::new(None, flags, args.record)?;
     let controller = start(show)?;
-    let (handle, osc) = (controller.handle(), controller.listening().osc);
+    let (handle, osc) = (controller.handle(), controller.listening().osc[0]);
     let hint = format!(
         "Simulated cards, so no sound. Move one: oscsend {} {} /source/1/aed fff 90 0 2",
         osc.ip(),
@@ -75,12 +75,12 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
 
 /// The usual ports if they are free, and any others if not.
 fn start(mut show: Show) -> Result<Controller, Error> {
-    match Controller::start(show.clone(), None, None) {
+    match Controller::start(show.clone(), Options::default()) {
         Err(Error::Listen { .. }) => {
-            for address in [&mut show.listen.grpc, &mut show.listen.osc, &mut show.listen.http] {
+            for address in show.listen.osc.iter_mut().chain([&mut show.listen.grpc, &mut show.listen.http]) {
                 address.set_port(0);
             }
-            Controller::start(show, None, None)
+            Controller::start(show, Options::default())
         }
         started => started,
     }

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use periphon_controller::{Array, Pose, Recipe, Rig};
+use periphon_controller::{Aim, Array, Recipe, Rig};
 use periphon_proto::printable;
 use periphon_show::Routing;
 use periphon_spatial::{Pan, Vec3};
@@ -25,8 +25,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let show = periphon_show::load(&args.show)?;
     let array = Arc::new(Array::new(show));
-    let recipe =
-        Recipe { panner: periphon_show::parse_panner(&args.panner)?, routing: Arc::new(Routing::Point) };
+    let recipe = Recipe {
+        panner: periphon_show::parse_panner(&args.panner)?,
+        routing: Arc::new(Routing::Point),
+        wide: false,
+    };
     let placer = Rig::whole(&array).build(&recipe);
     let outputs: Vec<u32> = array.places.iter().map(|place| place.output()).collect();
 
@@ -42,7 +45,7 @@ pub fn run(args: &Args) -> Outcome {
             break;
         }
         let Some(position) = position(&line).map_err(|text| misread(number, &text))? else { continue };
-        placer.place(Pose::At(position), std::slice::from_mut(&mut pan));
+        placer.place(Aim::at(position), std::slice::from_mut(&mut pan));
         let spread = |values: &[f32], scale: f32| {
             let value =
                 |output: &u32| pan.speakers.binary_search(output).ok().and_then(|index| values.get(index));

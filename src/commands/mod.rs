@@ -11,4 +11,5 @@ pub mod node;
 pub mod render;
 pub mod run;
 pub mod schema;
+pub mod send;
 pub mod status;

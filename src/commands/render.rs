@@ -1,16 +1,18 @@
 //! `periphon render`
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use jiff::Timestamp;
+use jiff::civil::{DateTime, Time};
+use periphon_controller::{Array, Replay, Script, schedule};
 use periphon_dsp::FlushDenormals;
 use periphon_media::WavWriter;
 use periphon_show::{Audio, Show};
 use tracing::{info, warn};
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::within;
+use crate::flags::{spare, within};
 use crate::offline::Offline;
 use crate::process::Stop;
 
@@ -29,6 +31,15 @@ pub struct Args {
     /// The file to write: 32-bit float WAV, or RF64 past 4 GB
     #[arg(short, long, value_name = "OUT.wav")]
     output: PathBuf,
+    /// Play control that `--record-control` recorded
+    #[arg(long, value_name = "FILE")]
+    control: Option<PathBuf>,
+    /// Start at this time of day, so that cues fire by the clock: 17:59:50, or "2027-03-28 17:59:50"
+    #[arg(long, value_name = "TIME", conflicts_with = "control")]
+    at: Option<String>,
+    /// Fire this cue at the start. It can be given more than once
+    #[arg(long, value_name = "NAME")]
+    cue: Vec<String>,
 }
 
 pub async fn run(args: Args, stop: Stop) -> Outcome {
@@ -46,9 +57,11 @@ fn render(args: &Args, stop: &Stop) -> Outcome {
     }
     let (rate, channels) = (f64::from(show.sample_rate), show.speakers.len());
     let frames = (args.seconds * rate).round() as u64;
-    let mut offline = Offline::new(show.clone())?;
+    let array = Array::new(show);
+    let script = script(args, &array)?;
+    let mut offline = Offline::new(array, script)?;
     let mut wav =
-        WavWriter::replace(&args.output, channels, show.sample_rate, frames).map_err(Failure::unwritten)?;
+        WavWriter::replace(&args.output, channels, rate as u32, frames).map_err(Failure::unwritten)?;
 
     let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}%  {eta} left");
     let bar = ProgressBar::new(frames).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
@@ -85,14 +98,32 @@ fn vet_output(args: &Args, show: &Show) -> Outcome {
             args.output.display()
         )));
     }
-    let identity =
-        |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
-    let output = identity(&args.output);
-    if output.is_some() && show.files.iter().chain([&args.show]).any(|path| identity(path) == output) {
-        let path = args.output.display();
-        return Err(Failure::Input(format!(
-            "{path} is one of the show's own files\n  help: give `-o` another name"
-        )));
+    spare(&args.output, "-o", show.files.iter().chain([&args.show]).chain(&args.control))
+}
+
+fn script(args: &Args, array: &Array) -> Outcome<Script> {
+    for name in &args.cue {
+        array.cue(name).map_err(|cause| Failure::Input(format!("`--cue`: {cause}")))?;
     }
-    Ok(())
+    if args.at.is_none() && args.control.is_none() && array.show.cues.iter().any(|cue| !cue.times.is_empty())
+    {
+        info!("no cue fires at its time of day, unless `--at` says when the render starts");
+    }
+    Ok(Script {
+        start: args.at.as_deref().map(|text| start(text, &array.show)).transpose()?,
+        cues: args.cue.clone(),
+        replay: args.control.as_deref().map(Replay::open).transpose()?,
+    })
+}
+
+fn start(text: &str, show: &Show) -> Outcome<Timestamp> {
+    let (zone, text) = (schedule::zone(show), text.trim());
+    let padded = if text.find(':') == Some(1) { format!("0{text}") } else { text.to_owned() };
+    let today = |time: Time| zone.to_datetime(Timestamp::now()).date().to_datetime(time);
+    let local = text.parse::<DateTime>().ok().or_else(|| padded.parse().ok().map(today));
+    text.parse().ok().or_else(|| schedule::instant(local?, &zone)).ok_or_else(|| {
+        Failure::Input(format!(
+            "`--at {text}` is not a time\n  help: write it like 17:59:50, or \"2027-03-28 17:59:50\""
+        ))
+    })
 }

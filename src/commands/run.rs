@@ -34,8 +34,7 @@ pub struct Args {
 
 pub async fn run(args: Args, stop: Stop) -> Outcome {
     let Args { controller, backend, wiring, record } = args;
-    let editing = controller.editing(&stop, backend == Backend::Jack && !wiring.no_connect);
-    let (show, token) = controller.load()?;
+    let (show, options) = controller.load(&stop, backend == Backend::Jack && !wiring.no_connect)?;
     match backend {
         Backend::Jack if record.is_some() => return Err(node::only_simulated()),
         Backend::Jack if !controller.jack.wait(&stop).await? => return Ok(()),
@@ -52,8 +51,8 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
             prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
         }
     };
-    let local = Local::new(token.clone(), flags, record)?;
-    local.play(Controller::start(show, token, editing)?, stop.asked()).await
+    let local = Local::new(options.token.clone(), flags, record)?;
+    local.play(Controller::start(show, options)?, stop.asked()).await
 }
 
 /// How to start a show's nodes on this computer.

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
+use jiff::Timestamp;
 use periphon_clock::host::{self, Priority, StampedSocket};
 use periphon_clock::{Line, Position};
 use periphon_proto::{self as proto, PING_BYTES, Ping};
@@ -34,6 +35,22 @@ impl Timeline {
 
     pub fn line(&self) -> Line {
         *lock(&self.line)
+    }
+
+    /// The frame that leaves the speakers nearest to a wall time, in nanoseconds of Unix time.
+    pub fn frame_at(&self, wall_ns: i64) -> i64 {
+        (self.line().position_at(wall_ns.saturating_sub(host::wall_offset_ns())) + 0.5).frame
+    }
+
+    /// The same for any instant.
+    pub fn frame_of(&self, instant: Timestamp) -> i64 {
+        self.frame_at(instant.as_nanosecond().clamp(0, (i64::MAX / 2).into()) as i64)
+    }
+
+    /// The wall time at which a frame leaves the speakers.
+    pub fn instant_of(&self, frame: i64) -> Timestamp {
+        let wall_ns = self.line().time_of(frame.into()) + host::wall_offset_ns();
+        Timestamp::from_nanosecond(wall_ns.into()).unwrap_or_default()
     }
 
     /// Ties the timeline to the word clock, as a node's card carries it.

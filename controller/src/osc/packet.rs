@@ -5,36 +5,54 @@
 
 use rosc::{OscMessage, OscPacket};
 
+use crate::steer::Part;
+
 const BUNDLE: &[u8] = b"#bundle\0";
-const TIMETAG_BYTES: usize = 8;
+/// From 1900, where timetags count from, to 1970.
+const UNIX_EPOCH_S: i64 = 2_208_988_800;
 const DEEPEST: usize = 8;
 /// Ample for any address, and it bounds how deeply arrays of arguments can nest.
 const LONGEST_MESSAGE: usize = 1024;
 
-/// The messages in order. If any part is broken, there are none.
-pub(super) fn messages(packet: &[u8]) -> Result<Vec<OscMessage>, String> {
-    let mut messages = Vec::new();
-    gather(packet, 0, &mut messages)?;
-    Ok(messages)
+/// The messages in order, in a part for each run that shares a time. If anything is broken, there are none.
+pub(crate) fn parts(packet: &[u8]) -> Result<Vec<Part>, String> {
+    let mut parts = Vec::new();
+    gather(packet, 0, None, &mut parts)?;
+    Ok(parts)
 }
 
-fn gather(packet: &[u8], depth: usize, messages: &mut Vec<OscMessage>) -> Result<(), String> {
+fn gather(packet: &[u8], depth: usize, at_ns: Option<i64>, parts: &mut Vec<Part>) -> Result<(), String> {
     let Some(bundle) = packet.strip_prefix(BUNDLE) else {
-        messages.push(message(packet)?);
+        match parts.last_mut().filter(|part| part.at_ns == at_ns) {
+            Some(part) => part.messages.push(message(packet)?),
+            None => parts.push(Part { at_ns, messages: vec![message(packet)?] }),
+        }
         return Ok(());
     };
     if depth == DEEPEST {
         return Err(format!("bundles are nested more than {DEEPEST} deep"));
     }
     let cut = || "a bundle is cut short".to_owned();
-    let mut rest = bundle.get(TIMETAG_BYTES..).ok_or_else(cut)?;
+    let (timetag, mut rest) = bundle.split_first_chunk().ok_or_else(cut)?;
+    // A bundle comes no sooner than the one that holds it.
+    let at_ns = at_ns.max(unix_ns(u64::from_be_bytes(*timetag)));
     while !rest.is_empty() {
         let (size, after) = rest.split_first_chunk().ok_or_else(cut)?;
         let (element, after) = after.split_at_checked(u32::from_be_bytes(*size) as usize).ok_or_else(cut)?;
-        gather(element, depth + 1, messages)?;
+        gather(element, depth + 1, at_ns, parts)?;
         rest = after;
     }
     Ok(())
+}
+
+/// None for "immediately".
+fn unix_ns(timetag: u64) -> Option<i64> {
+    let (seconds, fraction) = ((timetag >> 32) as i64, timetag & 0xFFFF_FFFF);
+    // The count starts over in 2036. Until that nears, a small one is a sender's way of saying "now".
+    let now_s = jiff::Timestamp::now().as_second() + UNIX_EPOCH_S;
+    let seconds = if now_s > (1 << 32) - 86_400 && seconds < 1 << 31 { seconds + (1 << 32) } else { seconds };
+    (timetag > 1)
+        .then(|| (seconds - UNIX_EPOCH_S) * 1_000_000_000 + ((fraction * 1_000_000_000) >> 32) as i64)
 }
 
 fn message(bytes: &[u8]) -> Result<OscMessage, String> {

@@ -53,7 +53,8 @@ impl Bass {
     }
 
     /// Adds the signal in hand along the routes noted.
-    pub fn take(&mut self, lane: &Lane) {
+    pub fn take(&mut self, lane: &Lane, hold_frames: u32) {
+        self.mix.hold(hold_frames as usize);
         let gain = std::mem::replace(&mut self.gain, Ramp::steady(0.0));
         self.is_empty &= gain == Ramp::steady(0.0) && self.delayed.is_empty();
         if gain != Ramp::steady(0.0) {
@@ -81,24 +82,25 @@ impl Bass {
 pub(super) struct Subs {
     pub wanted: Pan,
     current: Pan,
-    /// The shares that are fading out, and since which block.
-    leaving: Option<(Pan, u64)>,
+    /// The shares that are fading out, and since which frame.
+    leaving: Option<(Pan, i64)>,
 }
 
 impl Subs {
     /// Sends this block's sum. Call it after every voice has been planned.
-    pub fn plan(&mut self, cpu: Cpu, pace: Pace, outbox: &mut Outbox) {
-        self.leaving.take_if(|(_, since)| pace.progress(*since, pace.block) == 1.0);
+    pub fn plan(&mut self, cpu: Cpu, pace: Pace, started: bool, outbox: &mut Outbox) {
+        self.leaving.take_if(|(_, since)| pace.progress(*since, pace.frame) == 1.0);
         if self.leaving.is_none() && self.wanted != self.current {
             let old = std::mem::replace(&mut self.current, self.wanted.clone());
-            self.leaving = (pace.block > 0).then_some((old, pace.block));
+            self.leaving = started.then_some((old, pace.frame));
         }
         let Some(sum) = outbox.bass.finish(cpu) else { return };
+        outbox.hold(self.leaving.as_ref().map(|(_, since)| *since), pace);
         let mut weight = Ramp::steady(1.0);
         // Bass adds as amplitudes, so the crossfade is a straight one.
         if let Some((old, since)) = &self.leaving {
             weight =
-                Ramp { start: pace.progress(*since, pace.block), end: pace.progress(*since, pace.block + 1) };
+                Ramp { start: pace.progress(*since, pace.frame), end: pace.progress(*since, pace.end()) };
             let weight = Ramp { start: 1.0 - weight.start, end: 1.0 - weight.end };
             outbox.route(INPUT, Part { pans: Ramp::steady(old), weight, keep_bass: None }, false);
         }

@@ -1,48 +1,31 @@
 //! One continuous course of a source through one placer.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use periphon_dsp::Ramp;
+use periphon_dsp::{BLOCK, Ramp};
 use periphon_spatial::Pan;
 
 use super::Pace;
+use super::course::Course;
 use super::routes::widen;
-use crate::{Placer, Pose};
+use crate::{Aim, Placer};
 
+/// A step that would sweep past the listener faster than this, in degrees a second, is crossfaded: a glide
+/// would flick across the speakers between.
+const FASTEST_TURN: f64 = 750.0;
+/// However short the glide, a step this small sweeps nothing.
+const SMALL_TURN_DEG: f64 = 20.0;
 /// A step that would bend the pitch by more than a semitone is crossfaded, not glided.
 const FASTEST_DELAY_GLIDE: f32 = 0.06;
 /// The most that a panner with steps in its law may change a gain in a second.
 const FASTEST_STEP: f64 = 15.0;
 
-/// A source's pose at the start of any block.
-#[derive(Clone, Copy, Debug)]
-struct Course {
-    /// The commanded pose, and the block at which it was commanded.
-    anchor: Pose,
-    since: u64,
-    /// Where it glides from, if it does.
-    from: Option<Pose>,
-    turns_per_s: f64,
-}
-
-impl Course {
-    fn at(&self, pace: Pace, block: u64) -> Pose {
-        let turns = (self.turns_per_s * pace.seconds(block - self.since)).fract();
-        let goal = if turns == 0.0 { self.anchor } else { self.anchor.turn_left(TAU * turns) };
-        match (self.from, pace.progress(self.since, block)) {
-            (Some(from), progress) if progress < 1.0 => from.toward(goal, progress.into()),
-            _ => goal,
-        }
-    }
-}
-
 /// Each lane's routes at both ends of the block being planned.
 pub(super) struct Layer {
     pub placer: Arc<Placer>,
     course: Course,
-    /// The pose that `end` is for.
-    pose: Pose,
+    /// What `end` is for.
+    aim: Aim,
     start: Vec<Pan>,
     end: Vec<Pan>,
     moved: bool,
@@ -51,39 +34,29 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    /// A layer that is at `anchor` as the current block starts.
-    pub fn new(placer: Arc<Placer>, anchor: Pose, turns_per_s: f64, pace: Pace) -> Self {
-        Self::on(placer, Course { anchor, since: pace.block, from: None, turns_per_s }, pace)
-    }
-
-    /// The same course through another placer.
-    pub fn through(&self, placer: Arc<Placer>, pace: Pace) -> Self {
-        Self::on(placer, self.course, pace)
-    }
-
-    fn on(placer: Arc<Placer>, course: Course, pace: Pace) -> Self {
-        let (pose, start) = (course.at(pace, pace.block), vec![Pan::default(); placer.lanes]);
+    /// A layer that starts with the current block.
+    pub fn new(placer: Arc<Placer>, course: Course, pace: Pace) -> Self {
+        let (aim, start) = (course.aim(pace.frame), vec![Pan::default(); placer.lanes]);
         let mut end = start.clone();
-        placer.place(pose, &mut end);
-        Self { placer, course, pose, start, end, moved: false, lagging: false }
+        placer.place(aim, &mut end);
+        Self { placer, course, aim, start, end, moved: false, lagging: false }
     }
 
-    /// Goes on from where it is at another speed.
-    pub fn orbit(&mut self, turns_per_s: f64, pace: Pace) {
-        if turns_per_s != self.course.turns_per_s {
-            self.course = Course { anchor: self.pose, since: pace.block, from: None, turns_per_s };
-        }
+    pub fn course(&self) -> &Course {
+        &self.course
     }
 
-    /// Sets off for `anchor`, if a glide there would be heard as smooth motion.
-    pub fn glide_to(&mut self, anchor: Pose, pace: Pace) -> bool {
-        if !self.pose.is_near(anchor) {
+    /// Sets off for `goal` at `frame`, if a glide there would be heard as smooth motion.
+    pub fn glide_to(&mut self, goal: &Course, pace: Pace, frame: i64) -> bool {
+        let Some((course, frames)) = self.course.toward(goal, frame) else { return false };
+        let (there, seconds) = (goal.aim(frame), pace.seconds(frames));
+        if self.course.aim(frame).pose.degrees_to(there.pose) > SMALL_TURN_DEG.max(FASTEST_TURN * seconds) {
             return false;
         }
         if self.has_delays() {
             // `start` is spent between blocks.
-            self.placer.place(anchor, &mut self.start);
-            let most_s = FASTEST_DELAY_GLIDE * pace.seconds(pace.change) as f32;
+            self.placer.place(there, &mut self.start);
+            let most_s = FASTEST_DELAY_GLIDE * seconds as f32;
             let sweeps = |(a, b): (&Pan, &Pan)| {
                 shared(a, b).any(|(in_a, in_b)| (delay(a, in_a) - delay(b, in_b)).abs() > most_s)
             };
@@ -91,22 +64,27 @@ impl Layer {
                 return false;
             }
         }
-        self.course = Course { anchor, since: pace.block, from: Some(self.pose), ..self.course };
+        self.course = course;
         true
     }
 
     /// Moves on to the current block.
     pub fn advance(&mut self, pace: Pace) {
-        let pose = self.course.at(pace, pace.block + 1);
-        self.moved = pose != self.pose || self.lagging;
+        let aim = self.course.aim(pace.end());
+        self.moved = aim != self.aim || self.lagging;
         if self.moved {
             std::mem::swap(&mut self.start, &mut self.end);
-            self.placer.place(pose, &mut self.end);
-            (self.pose, self.lagging) = (pose, false);
+            self.placer.place(aim, &mut self.end);
+            (self.aim, self.lagging) = (aim, false);
             for (start, end) in self.start.iter().zip(&mut self.end).filter(|_| self.placer.has_steps) {
-                self.lagging |= slew(start, end, (FASTEST_STEP * pace.seconds(1)) as f32);
+                self.lagging |= slew(start, end, (FASTEST_STEP * pace.seconds(BLOCK as i64)) as f32);
             }
         }
+    }
+
+    /// Whether its routes changed in the last block.
+    pub fn has_moved(&self) -> bool {
+        self.moved
     }
 
     pub fn has_delays(&self) -> bool {

@@ -1,8 +1,12 @@
 //! From the scene to each node's inputs and routes, a block at a time.
 
 mod bass;
+mod course;
+mod crossfade;
 mod layer;
+mod level;
 mod routes;
+mod trims;
 mod voice;
 
 use std::sync::Arc;
@@ -14,11 +18,11 @@ use periphon_proto as proto;
 use self::bass::Subs;
 use self::routes::Outbox;
 use self::voice::Voice;
-use crate::scene::SourceState;
-use crate::source::Player;
-use crate::{Array, Placer, Rig, Scene, Supply};
+use crate::scene::{Aspect, Scene, SourceState, progress};
+use crate::source::{Player, Supply};
+use crate::{Array, Placer, Rig};
 
-/// How long a glide, a crossfade or a change of gain takes.
+/// How long a crossfade or a change of gain takes.
 const CHANGE_S: f64 = 0.03;
 /// How long the show stays silent after a speaker has been identified, beyond the burst's own length again, in
 /// case another follows.
@@ -27,25 +31,30 @@ const HUSH_S: f64 = 1.0;
 /// Time as the planner counts it.
 #[derive(Clone, Copy, Debug)]
 struct Pace {
-    /// Blocks since the show began.
-    block: u64,
+    /// The first frame of the block being planned.
+    frame: i64,
     sample_rate: f64,
-    /// Blocks in a change.
-    change: u64,
+    /// Frames in a change.
+    change: i64,
 }
 
 impl Pace {
-    fn seconds(self, blocks: u64) -> f64 {
-        blocks as f64 * BLOCK as f64 / self.sample_rate
+    /// The first frame of the next block.
+    fn end(self) -> i64 {
+        self.frame + BLOCK as i64
     }
 
-    fn blocks(self, seconds: f64) -> u64 {
-        (seconds * self.sample_rate / BLOCK as f64).ceil() as u64
+    fn seconds(self, frames: i64) -> f64 {
+        frames as f64 / self.sample_rate
     }
 
-    /// How far a change that began at block `since` has come at the start of block `at`, from 0 to 1.
-    fn progress(self, since: u64, at: u64) -> f32 {
-        (at - since).min(self.change) as f32 / self.change as f32
+    fn frames(self, seconds: f64) -> i64 {
+        (seconds * self.sample_rate).round() as i64
+    }
+
+    /// How far a change that began at `since` has come at `frame`, from 0 to 1.
+    fn progress(self, since: i64, frame: i64) -> f32 {
+        progress(since, self.change, frame) as f32
     }
 }
 
@@ -65,18 +74,21 @@ pub(crate) struct Probe {
 }
 
 /// Plays the sources and pans them. It knows no clock: each call makes the next block.
-pub struct Planner {
+pub(crate) struct Planner {
     cpu: Cpu,
     array: Arc<Array>,
     /// In the show's order.
     voices: Vec<Voice>,
     /// Voices that have left the show and are fading out.
     departing: Vec<Voice>,
-    /// A probe, and the block at which it stops.
-    probe: Option<(Voice, u64)>,
+    /// A probe, and the frame at which it stops.
+    probe: Option<(Voice, i64)>,
     /// Probes that are fading out.
     spent_probes: Vec<Voice>,
-    hushed_until: u64,
+    hushed_until: i64,
+    hushed: bool,
+    /// Whether it has made a block.
+    started: bool,
     next_id: u32,
     subs: Subs,
     outbox: Outbox,
@@ -89,7 +101,7 @@ impl Planner {
         let sample_rate = array.show.sample_rate;
         let open = |source| Ok(Casting::New(Box::new(Player::new(source, sample_rate, supply)?)));
         let cast = array.show.sources.iter().map(open).collect::<Result<_, Error>>()?;
-        let pace = Pace { block: 0, sample_rate: sample_rate.into(), change: 0 };
+        let pace = Pace { frame: 0, sample_rate: sample_rate.into(), change: 0 };
         let mut planner = Self {
             cpu: Cpu::best(),
             array: Arc::clone(&array),
@@ -97,18 +109,20 @@ impl Planner {
             departing: Vec::new(),
             probe: None,
             spent_probes: Vec::new(),
-            hushed_until: 0,
+            hushed_until: i64::MIN,
+            hushed: false,
+            started: false,
             next_id: 1,
             subs: Subs::default(),
             outbox: Outbox::new(sample_rate),
-            pace: Pace { change: pace.blocks(CHANGE_S), ..pace },
+            pace: Pace { change: pace.frames(CHANGE_S), ..pace },
         };
         planner.adopt(array, cast);
         Ok(planner)
     }
 
     /// Goes on with an edited show. The voices that are not cast in it fade out.
-    pub(crate) fn adopt(&mut self, array: Arc<Array>, cast: Vec<Casting>) {
+    pub fn adopt(&mut self, array: Arc<Array>, cast: Vec<Casting>) {
         let mut old: Vec<Option<Voice>> = std::mem::take(&mut self.voices).into_iter().map(Some).collect();
         for casting in cast {
             let voice = match casting {
@@ -118,7 +132,7 @@ impl Planner {
             self.voices.extend(voice);
         }
         self.departing.extend(old.into_iter().flatten());
-        self.departing.iter_mut().for_each(|voice| voice.player.want(None));
+        self.departing.iter_mut().for_each(|voice| voice.player.dismiss());
         self.array = array;
     }
 
@@ -127,33 +141,47 @@ impl Planner {
         Voice::new(std::mem::replace(&mut self.next_id, next_id.unwrap_or(1)), player)
     }
 
-    /// Heads for a scene. A source whose panner is not in `rig` yet keeps the one that it has.
-    pub fn follow(&mut self, scene: &Scene, rig: &Rig) {
-        let master_db = (!scene.master_mute).then_some(scene.master_gain_db);
-        for (index, (voice, state)) in self.voices.iter_mut().zip(&scene.sources).enumerate() {
-            voice.follow(state, master_db, rig.get(index, &state.recipe.panner));
+    /// Makes `frame` the start of the next block.
+    pub fn go_to(&mut self, frame: i64) {
+        self.pace.frame = frame;
+    }
+
+    /// Takes up a scene's news, from its `now` on. A source whose panner is not in `rig` yet keeps its own.
+    pub fn follow(&mut self, scene: &mut Scene, rig: &Rig) {
+        let (news, scene) = (std::mem::take(&mut scene.news), &*scene);
+        let every = 0..if news.every_source { self.voices.len() } else { 0 };
+        for index in every.chain(news.sources) {
+            let state = &scene.sources[index];
+            let placer = rig.get(index, &state.recipe);
+            self.voices[index].follow((state, Some(scene)), placer, self.hushed, self.pace, scene.now);
         }
-        self.subs.wanted.clone_from(&rig.subs);
-        if scene.master_mute {
+        if news.speakers {
+            self.outbox.trims.follow(scene, self.pace, !self.started);
+        }
+        if news.every_source {
+            self.subs.wanted.clone_from(&rig.subs);
+        }
+        if scene.master.mute || scene.ending {
             self.end_probe();
         }
     }
 
     /// Plays a probe, in place of any other. With none, the show comes back at once.
-    pub(crate) fn sound(&mut self, probe: Option<Probe>) {
+    pub fn sound(&mut self, probe: Option<Probe>) {
         self.end_probe();
-        self.hushed_until = 0;
-        let Some(Probe { player, state, placer, seconds }) = probe else { return };
-        let mut voice = self.voice(player);
-        voice.follow(&state, Some(0.0), Some(&placer));
-        let ends = self.pace.block + self.pace.blocks(seconds);
+        self.hushed_until = i64::MIN;
+        let Some(Probe { player, mut state, placer, seconds }) = probe else { return };
+        let (mut voice, pace) = (self.voice(player), self.pace);
+        state.begin(pace.frame);
+        voice.follow((&state, None), Some(&placer), false, pace, pace.frame);
+        let ends = pace.frame + pace.frames(seconds);
         let hush_s = HUSH_S + seconds + self.latency_ms() / 1e3;
-        (self.probe, self.hushed_until) = (Some((voice, ends)), ends + self.pace.blocks(hush_s));
+        (self.probe, self.hushed_until) = (Some((voice, ends)), ends + pace.frames(hush_s));
     }
 
     fn end_probe(&mut self) {
         if let Some((mut voice, _)) = self.probe.take() {
-            voice.player.want(None);
+            voice.player.dismiss();
             self.spent_probes.push(voice);
         }
     }
@@ -161,45 +189,53 @@ impl Planner {
     /// Marks the sources whose files have ended as stopped.
     pub fn note_endings(&self, scene: &mut Scene) {
         for (voice, state) in self.voices.iter().zip(&mut scene.sources) {
-            state.playing &= voice.player.ended() != Some(state.take);
+            let take = state.transport.take;
+            if voice.player.ran_out() == Some(take.number) && take.stops > scene.now {
+                state.transport.end(scene.now);
+                // After a restart it is for the show to say whether it plays.
+                state.marks.set(Aspect::Playing, false);
+                scene.version += 1;
+            }
         }
     }
 
-    /// Makes every node's next block, stamped `frame`. `inputs` has a block of each live input; offline, none.
-    pub fn plan(&mut self, frame: i64, inputs: &[Block]) -> Result<Vec<proto::Block>, Error> {
-        let (pace, hushed) = (self.pace, self.pace.block < self.hushed_until);
-        if self.probe.as_ref().is_some_and(|(_, ends)| *ends <= pace.block) {
+    /// Makes every node's next block. `inputs` has a block of each live input; offline, none.
+    pub fn plan(&mut self, inputs: &[Block]) -> Result<Vec<proto::Block>, Error> {
+        let (pace, hushed) = (self.pace, self.pace.frame < self.hushed_until);
+        if self.probe.as_ref().is_some_and(|(_, ends)| *ends <= pace.frame) {
             self.end_probe();
         }
-        self.outbox.blocks = self.silence(frame);
-        let show = self.voices.iter_mut().chain(&mut self.departing).map(|voice| (voice, hushed));
+        if std::mem::replace(&mut self.hushed, hushed) != hushed {
+            self.voices.iter_mut().chain(&mut self.departing).for_each(|voice| voice.hush(hushed, pace));
+        }
+        self.outbox.blocks = self.silence();
+        self.outbox.trims.advance(pace);
         let probes = self.probe.iter_mut().map(|(voice, _)| voice).chain(&mut self.spent_probes);
-        for (voice, hushed) in show.chain(probes.map(|voice| (voice, false))) {
-            voice.steer(pace, hushed);
-            if pace.block == 0 {
-                voice.player.advance(self.cpu, REACH, inputs)?;
+        for voice in self.voices.iter_mut().chain(&mut self.departing).chain(probes) {
+            if !self.started {
+                voice.player.advance(self.cpu, pace.frame, REACH, inputs)?;
             }
-            voice.player.advance(self.cpu, BLOCK, inputs)?;
+            voice.player.advance(self.cpu, pace.frame + REACH as i64, BLOCK, inputs)?;
             voice.plan(pace, &mut self.outbox);
         }
-        self.subs.plan(self.cpu, pace, &mut self.outbox);
+        self.subs.plan(self.cpu, pace, self.started, &mut self.outbox);
         for fading in [&mut self.departing, &mut self.spent_probes] {
             fading.retain(|voice| !voice.player.is_silent(true));
         }
-        self.pace.block += 1;
+        self.started = true;
         Ok(std::mem::take(&mut self.outbox.blocks))
     }
 
     /// A silent block for every node, which does not move the show on.
-    pub fn silence(&self, frame: i64) -> Vec<proto::Block> {
+    pub fn silence(&self) -> Vec<proto::Block> {
         vec![
-            proto::Block { frame, inputs: Vec::new(), revision: self.array.revision };
+            proto::Block { frame: self.pace.frame, inputs: Vec::new(), revision: self.array.revision };
             self.array.nodes.len()
         ]
     }
 
     /// How long before it is due each block should be planned.
-    pub(crate) fn latency_ms(&self) -> f64 {
+    pub fn latency_ms(&self) -> f64 {
         self.array.show.latency_ms
     }
 }

@@ -5,8 +5,10 @@ use periphon_dsp::Ramp;
 use periphon_proto::{self as proto, input::Origin};
 use periphon_spatial::Pan;
 
+use super::Pace;
 use super::bass::Bass;
 use super::layer::delay;
+use super::trims::Trims;
 use crate::Place;
 use crate::source::Lane;
 
@@ -23,7 +25,10 @@ pub(super) struct Part<'a> {
 pub(super) struct Outbox {
     pub blocks: Vec<proto::Block>,
     pub bass: Bass,
+    pub trims: Trims,
     sample_rate: f32,
+    /// For the signal in hand: the frames before its routes begin to change.
+    hold_frames: u32,
     /// The nodes that have been given an input for the signal in hand.
     nodes: Vec<usize>,
     /// Both ends of a block over the same speakers, when they differ.
@@ -37,11 +42,20 @@ impl Outbox {
         Self {
             blocks: Vec::new(),
             bass: Bass::default(),
+            trims: Trims::default(),
             sample_rate: sample_rate as f32,
+            hold_frames: 0,
             nodes: Vec::new(),
             start,
             end,
         }
+    }
+
+    /// Says at which frame the routes of the next signals began to change, if they are changing.
+    pub fn hold(&mut self, onset: Option<i64>, pace: Pace) {
+        let onset = onset.into_iter().chain(self.trims.onset()).min();
+        let within = onset.filter(|onset| (pace.frame..pace.end()).contains(onset));
+        self.hold_frames = within.map_or(0, |onset| (onset - pace.frame) as u32);
     }
 
     /// Posts a lane, unless it is silent. If it has delays, `lacks_history` is asked about each node that it reaches.
@@ -55,7 +69,7 @@ impl Outbox {
         let delayed = parts.clone().any(|part| !part.pans.end.delays_s.is_empty());
         if !lane.is_silent(delayed) {
             parts.for_each(|part| self.route(id, part, delayed));
-            self.bass.take(lane);
+            self.bass.take(lane, self.hold_frames);
             self.deliver(lane.samples(), delayed, lacks_history);
         }
     }
@@ -79,7 +93,7 @@ impl Outbox {
             first = run.end;
             let inputs = &mut self.blocks[node].inputs;
             if inputs.last().is_none_or(|input| input.origin.is_some()) {
-                inputs.push(proto::Input { id, ..proto::Input::default() });
+                inputs.push(proto::Input { id, hold_frames: self.hold_frames, ..proto::Input::default() });
                 self.nodes.push(node);
             }
             let Some(input) = inputs.last_mut() else { continue };
@@ -88,6 +102,13 @@ impl Outbox {
                 .extend(end.speakers[run.clone()].iter().map(|&output| Place::of(output).target as u32));
             input.gain_start.extend(start.gains[run.clone()].iter().map(|gain| gain * weight.start));
             input.gain_end.extend(end.gains[run.clone()].iter().map(|gain| gain * weight.end));
+            if self.trims.affect(node) {
+                let gains = input.gain_start.iter_mut().zip(&mut input.gain_end).rev();
+                for ((start, end), &output) in gains.zip(end.speakers[run.clone()].iter().rev()) {
+                    let factor = self.trims.factor(Place::of(output));
+                    (*start, *end) = (*start * factor.start, *end * factor.end);
+                }
+            }
             if delayed {
                 input.delay_start.extend(run.clone().map(|index| delay(start, index) * self.sample_rate));
                 input.delay_end.extend(run.map(|index| delay(end, index) * self.sample_rate));

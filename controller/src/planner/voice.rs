@@ -2,124 +2,143 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{Ramp, gain_from_db};
-use periphon_show::limits;
-use periphon_spatial::{Pan, Vec3};
+use periphon_dsp::{REACH, Ramp};
 
 use super::Pace;
-use super::layer::{Layer, delay, shared};
+use super::course::Course;
+use super::crossfade::crossfade;
+use super::layer::Layer;
+use super::level::{Loudness, Smoothing};
 use super::routes::{Outbox, Part};
-use crate::scene::{SILENT_DB, SourceState};
+use crate::Placer;
+use crate::scene::{Scene, SourceState};
 use crate::source::Player;
-use crate::{Placer, Pose};
+
+/// A glide up to this long is only smoothing, which a pause in the sound makes needless.
+const BRIEF_GLIDE_S: f64 = 0.1;
 
 /// What is asked of a source.
 struct Goal {
-    placer: Option<Arc<Placer>>,
-    pose: Pose,
-    moves: u32,
-    turns_per_s: f64,
-    level: f32,
-}
-
-/// An amplitude factor on its way from one value to another.
-#[derive(Clone, Copy, Default)]
-struct Level {
-    from: f32,
-    to: f32,
-    since: u64,
-}
-
-impl Level {
-    fn at(self, pace: Pace, block: u64) -> f32 {
-        let progress = pace.progress(self.since, block);
-        self.from * (1.0 - progress) + self.to * progress
-    }
+    placer: Arc<Placer>,
+    course: Course,
+    loudness: Loudness,
 }
 
 pub(super) struct Voice {
     pub player: Player,
     /// The id of its first lane's input. The others follow.
     id: u32,
-    goal: Goal,
-    /// The last of the scene's moves that has been acted on.
-    moves: u32,
-    level: Level,
     /// None until it has a placer.
+    goal: Option<Goal>,
     layer: Option<Layer>,
-    /// The layer that is fading out, and since which block.
-    leaving: Option<(Layer, u64)>,
-    /// For each lane and node, the block after the last that it was sent with delays.
-    delayed_until: Vec<Vec<u64>>,
+    /// The layer is not yet headed for the goal.
+    astray: bool,
+    /// The layer that is fading out, and since which frame.
+    leaving: Option<(Layer, i64)>,
+    smoothing: Smoothing,
+    /// Across the last block.
+    level: Ramp<f32>,
+    /// The frame at which it last began to change after standing still.
+    onset: i64,
+    /// For each lane and node, the frame after the last block that it was sent with delays.
+    delayed_until: Vec<Vec<i64>>,
 }
 
 impl Voice {
     pub fn new(id: u32, player: Player) -> Self {
-        let goal = Goal { placer: None, pose: Pose::At(Vec3::ZERO), moves: 0, turns_per_s: 0.0, level: 0.0 };
-        let delayed_until = vec![Vec::new(); player.lanes.len()];
         Self {
+            delayed_until: vec![Vec::new(); player.lanes.len()],
             player,
             id,
-            goal,
-            moves: 0,
-            level: Level::default(),
+            goal: None,
             layer: None,
+            astray: false,
             leaving: None,
-            delayed_until,
+            smoothing: Smoothing::default(),
+            level: Ramp::steady(0.0),
+            onset: i64::MIN,
         }
     }
 
-    /// `master_db` is None under the master mute.
-    pub fn follow(&mut self, state: &SourceState, master_db: Option<f64>, placer: Option<&Arc<Placer>>) {
-        let audible = |master_db: &f64| !state.mute && state.gain_db.min(*master_db) > SILENT_DB;
-        let total_db =
-            master_db.filter(audible).map(|master_db| (state.gain_db + master_db).min(limits::MAX_GAIN_DB));
-        self.goal = Goal {
-            placer: placer.cloned().or(self.goal.placer.take()),
-            pose: state.pose(),
-            moves: state.moves,
-            turns_per_s: state.turns_per_s,
-            level: total_db.map_or(0.0, gain_from_db),
-        };
+    /// Heads for a source's state from `frame` on. A probe has no scene. With no placer, it keeps its own.
+    pub fn follow(
+        &mut self,
+        (state, scene): (&SourceState, Option<&Scene>),
+        placer: Option<&Arc<Placer>>,
+        hushed: bool,
+        pace: Pace,
+        frame: i64,
+    ) {
+        let (course, loudness) = (Course::of(state, scene, pace), Loudness::of(state, scene, hushed));
+        let tail_gone = self.player.is_silent(self.layers().any(Layer::has_delays));
+        let stopped = tail_gone && self.player.is_idle_until(frame);
+        let paused = tail_gone && frame <= pace.frame + REACH as i64;
         // A source that is given a new panner and started waits the moment that it takes to build.
-        if placer.is_some() || !state.playing {
-            self.player.want(state.playing.then_some(state.take));
+        if placer.is_some() || !state.transport.is_playing(frame) {
+            self.player.want(&state.transport);
+        }
+        let Some(placer) = placer.or(self.goal.as_ref().map(|goal| &goal.placer)).cloned() else { return };
+        self.set_level(loudness, stopped || paused, pace, frame);
+        let old = self.goal.take();
+        let same = old.is_some_and(|old| old.course == course && Arc::ptr_eq(&old.placer, &placer));
+        let goal = self.goal.insert(Goal { placer, course, loudness });
+        // What cannot be heard changes at once, so a source that is set up and then started has its attack right.
+        let unheard = self.level == Ramp::steady(0.0);
+        let brief = goal.course.longest_glide() <= pace.frames(BRIEF_GLIDE_S);
+        if self.layer.is_none() || (!same && (stopped || (brief && (paused || unheard)))) {
+            let layer = Layer::new(Arc::clone(&goal.placer), goal.course.clone(), pace);
+            (self.layer, self.leaving, self.astray) = (Some(layer), None, false);
+        } else if !same {
+            if self.onset < pace.frame && self.is_at_rest() {
+                self.onset = frame;
+            }
+            self.astray = true;
+            self.steer(pace, frame);
         }
     }
 
-    /// Starts whatever changes the goal calls for. Call it before the player moves on.
-    pub fn steer(&mut self, pace: Pace, hushed: bool) {
-        let goal = &self.goal;
-        let Some(placer) = &goal.placer else { return };
-        let fresh = || Layer::new(Arc::clone(placer), goal.pose, goal.turns_per_s, pace);
-        let level = if hushed { 0.0 } else { goal.level };
-        // What cannot be heard changes at once, so a source that is set up and then started has its attack right.
-        let silent = self.player.is_silent(self.layers().any(Layer::has_delays));
-        if silent || self.level.at(pace, pace.block) == 0.0 {
-            self.leaving = None;
-            self.layer = match self.layer.take().filter(|_| self.moves == goal.moves) {
-                None => Some(fresh()),
-                Some(layer) if Arc::ptr_eq(&layer.placer, placer) => Some(layer),
-                Some(layer) => Some(layer.through(Arc::clone(placer), pace)),
-            };
-            self.moves = goal.moves;
+    fn set_level(&mut self, loudness: Loudness, at_once: bool, pace: Pace, frame: i64) {
+        match &mut self.goal {
+            Some(goal) if goal.loudness == loudness && !at_once => {}
+            Some(goal) if !at_once => {
+                self.smoothing =
+                    self.smoothing.after(goal.loudness.at(frame) - loudness.at(frame), frame, pace.change);
+                if self.onset < pace.frame && self.level.start == self.level.end {
+                    self.onset = frame;
+                }
+            }
+            _ => {
+                (self.smoothing, self.level) =
+                    (Smoothing::default(), Ramp::steady(loudness.at(pace.frame) as f32))
+            }
         }
-        if silent || level != self.level.to {
-            let from = if silent { level } else { self.level.at(pace, pace.block) };
-            self.level = Level { from, to: level, since: pace.block };
-        }
-        let Some(layer) = &mut self.layer else { return };
-        layer.orbit(goal.turns_per_s, pace);
-        self.leaving.take_if(|(_, since)| pace.progress(*since, pace.block) == 1.0);
-        if goal.moves != self.moves && layer.glide_to(goal.pose, pace) {
-            self.moves = goal.moves;
-        }
-        // A jump waits for the crossfade under way, so there are never more than two layers.
-        let jumps = goal.moves != self.moves;
-        if self.leaving.is_none() && (jumps || !Arc::ptr_eq(&layer.placer, placer)) {
-            let next = if jumps { fresh() } else { layer.through(Arc::clone(placer), pace) };
-            self.leaving = Some((std::mem::replace(layer, next), pace.block));
-            self.moves = goal.moves;
+        self.goal.iter_mut().for_each(|goal| goal.loudness = loudness);
+    }
+
+    /// Silences it while a speaker is identified, or brings it back.
+    pub fn hush(&mut self, hushed: bool, pace: Pace) {
+        let Some(mut loudness) = self.goal.as_ref().map(|goal| goal.loudness) else { return };
+        loudness.hushed = hushed;
+        self.set_level(loudness, false, pace, pace.frame);
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.level.start == self.level.end && self.leaving.is_none() && !self.layers().any(Layer::has_moved)
+    }
+
+    /// Starts whatever glide or crossfade the goal calls for.
+    fn steer(&mut self, pace: Pace, frame: i64) {
+        let Some((goal, layer)) = self.goal.as_ref().zip(self.layer.as_mut()).filter(|_| self.astray) else {
+            return;
+        };
+        let glides = layer.glide_to(&goal.course, pace, frame);
+        if glides && Arc::ptr_eq(&layer.placer, &goal.placer) {
+            self.astray = false;
+        } else if self.leaving.is_none() {
+            // A jump waits for the crossfade under way, so there are never more than two layers.
+            let course = if glides { layer.course() } else { &goal.course };
+            let next = Layer::new(Arc::clone(&goal.placer), course.clone(), pace);
+            (self.leaving, self.astray) = (Some((std::mem::replace(layer, next), frame)), false);
         }
     }
 
@@ -129,21 +148,28 @@ impl Voice {
 
     /// Adds this source to the blocks of the nodes on which it is audible.
     pub fn plan(&mut self, pace: Pace, outbox: &mut Outbox) {
-        let Some(layer) = &mut self.layer else { return };
+        if self.leaving.take_if(|(_, since)| pace.progress(*since, pace.frame) == 1.0).is_some() {
+            self.steer(pace, pace.frame);
+        }
+        let Some((goal, layer)) = self.goal.as_ref().zip(self.layer.as_mut()) else { return };
         layer.advance(pace);
-        let level = Ramp { start: self.level.at(pace, pace.block), end: self.level.at(pace, pace.block + 1) };
+        let end = (goal.loudness.at(pace.end()) + self.smoothing.at(pace.end())).max(0.0) as f32;
+        self.level = Ramp { start: self.level.end, end };
+        let level = self.level;
         let mut layers = [None, Some((&*layer, level))];
         if let Some((leaving, since)) = &mut self.leaving {
             leaving.advance(pace);
             let (old, new) = (leaving.pans(), layer.pans());
-            let start = crossfade(old.start, new.start, pace.progress(*since, pace.block));
-            let end = crossfade(old.end, new.end, pace.progress(*since, pace.block + 1));
+            let start = crossfade(old.start, new.start, pace.progress(*since, pace.frame));
+            let end = crossfade(old.end, new.end, pace.progress(*since, pace.end()));
             let weight = |side: usize| Ramp { start: level.start * start[side], end: level.end * end[side] };
             layers = [Some((&*leaving, weight(0))), Some((&*layer, weight(1)))];
         }
         if level == Ramp::steady(0.0) {
             return;
         }
+        let changing = level.start != level.end || layers[0].is_some() || layer.has_moved();
+        outbox.hold(changing.then_some(self.onset), pace);
         for (index, (lane, until)) in self.player.lanes.iter().zip(&mut self.delayed_until).enumerate() {
             let parts = layers.iter().flatten().map(|&(layer, weight)| Part {
                 pans: Ramp { start: &layer.pans().start[index], end: &layer.pans().end[index] },
@@ -151,28 +177,9 @@ impl Voice {
                 keep_bass: layer.placer.keep_bass.as_deref(),
             });
             outbox.post(self.id.wrapping_add(index as u32), lane, parts, |node| {
-                until.resize(until.len().max(node + 1), u64::MAX);
-                std::mem::replace(&mut until[node], pace.block + 1) != pace.block
+                until.resize(until.len().max(node + 1), i64::MIN);
+                std::mem::replace(&mut until[node], pace.end()) != pace.frame
             });
         }
     }
-}
-
-/// The weights of the old routes and the new, such that the power neither dips nor swells on the way.
-///
-/// Routes to the same speakers add as amplitudes and others as powers, so no fixed law would do.
-fn crossfade(old: &[Pan], new: &[Pan], progress: f32) -> [f32; 2] {
-    let (out, into) = (1.0 - progress, progress);
-    let power = |pans: &[Pan]| pans.iter().flat_map(|pan| &pan.gains).map(|gain| gain * gain).sum::<f32>();
-    let in_common = |(old, new): (&Pan, &Pan)| {
-        // Routes more than a millisecond apart are incoherent over most of the spectrum.
-        let coherence = |a: usize, b: usize| (1.0 - (delay(old, a) - delay(new, b)).abs() / 1e-3).max(0.0);
-        shared(old, new).map(|(a, b)| old.gains[a] * new.gains[b] * coherence(a, b)).sum::<f32>()
-    };
-    let (before, after, common) = (power(old), power(new), old.iter().zip(new).map(in_common).sum::<f32>());
-    let plain = out * out * before + into * into * after + 2.0 * out * into * common.max(0.0);
-    // To or from silence, or anything far quieter, the plain fade is the smooth one.
-    let scale =
-        if before.min(after) > 0.0 { ((out * before + into * after) / plain).sqrt().min(1.5) } else { 1.0 };
-    [out * scale, into * scale]
 }

@@ -16,9 +16,9 @@ use tracing::{error, info, warn};
 use self::watch::{Stamps, Watch};
 use crate::desk::Edit;
 use crate::planner::Casting;
-use crate::source::Player;
 use crate::source::input::{self, Inputs};
-use crate::{Handle, Supply, lock};
+use crate::source::{Player, Supply};
+use crate::{Handle, lock};
 
 const LOOK_EVERY: Duration = Duration::from_millis(150);
 /// A refused edit is tried again, in case it lacked a file that has since been made.

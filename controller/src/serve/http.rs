@@ -17,7 +17,7 @@ pub(crate) fn router(handle: &Handle) -> Router {
 
 /// A lost node leaves this at 200, so that a supervisor does not restart a controller that is healing the show.
 async fn health(State(handle): State<Handle>) -> impl IntoResponse {
-    let nodes = handle.status().nodes;
+    let nodes = handle.nodes();
     let (code, word) = if !handle.is_planning() {
         (StatusCode::SERVICE_UNAVAILABLE, "stalled")
     } else if nodes.iter().all(|node| node.state() == NodeState::Playing) {

@@ -22,7 +22,11 @@ pub(super) fn render(handle: &Handle) -> String {
             &[],
             skips,
         );
-        for (outcome, packets) in [("accepted", &handle.osc.accepted), ("refused", &handle.osc.refused)] {
+        for (outcome, packets) in [
+            ("accepted", &handle.osc.accepted),
+            ("unused", &handle.osc.unused),
+            ("refused", &handle.osc.refused),
+        ] {
             let labels = [Label::new("outcome", outcome)];
             count("periphon_osc_packets_total", "OSC packets received", &labels, packets.load(Relaxed));
         }

@@ -2,17 +2,18 @@
 
 pub(crate) mod input;
 mod origin;
+mod reel;
 mod signal;
 
-use periphon_dsp::{BLOCK, Band, Biquad, Block, Cascade, Cpu, Fade, REACH, Tape};
+use periphon_dsp::{BLOCK, Band, Biquad, Block, Cascade, Cpu, REACH, Tape};
 use periphon_media::Error;
 use periphon_show::{Routing, Source};
 
 use self::origin::Origin;
-pub use self::origin::Supply;
+pub(crate) use self::origin::Supply;
+use self::reel::Reel;
 use crate::array::longest_delay_frames;
-
-const FADE_S: f64 = 0.02;
+use crate::scene::Transport;
 
 /// One signal of a source, round the block being planned: a history for delayed routes, the block, and
 /// [`REACH`] more.
@@ -55,18 +56,10 @@ pub(crate) fn shape(source: &Source) -> (usize, Option<f64>) {
 
 /// Plays a source into its lanes.
 pub(crate) struct Player {
-    origin: Origin,
+    reel: Reel,
     pub lanes: Vec<Lane>,
     channels: usize,
     interleaved: Vec<f32>,
-    fade: Fade,
-    fade_frames: usize,
-    /// Whether the next start is faded in.
-    soft: bool,
-    /// The scene's count of starts, for the take that should play, the one that does, and the last to end.
-    wanted: Option<u32>,
-    playing: Option<u32>,
-    ended: Option<u32>,
 }
 
 impl Player {
@@ -86,32 +79,37 @@ impl Player {
             band: Cascade::new(band),
         };
         Ok(Self {
-            origin: Origin::open(source, sample_rate, supply)?,
+            reel: Reel::new(Origin::open(source, sample_rate, supply)?, channels, sample_rate),
             lanes: bands.into_iter().flat_map(|band| std::iter::repeat_n(band, channels)).map(lane).collect(),
             channels,
             interleaved: vec![0.0; BLOCK * channels],
-            fade: Fade::CLOSED,
-            fade_frames: (FADE_S * f64::from(sample_rate)) as usize,
-            soft: false,
-            wanted: None,
-            playing: None,
-            ended: None,
         })
     }
 
     /// For one that takes another's place, and so starts over that one's fade-out.
-    pub fn fading_in(self) -> Self {
-        Self { soft: true, ..self }
+    pub fn fading_in(mut self) -> Self {
+        self.reel.soft = true;
+        self
     }
 
-    /// Says which take should play, if any.
-    pub fn want(&mut self, take: Option<u32>) {
-        self.wanted = take;
+    /// Says what should play, and when.
+    pub fn want(&mut self, transport: &Transport) {
+        self.reel.want(transport.take, transport.cued);
     }
 
-    /// The last take that played to its end.
-    pub fn ended(&self) -> Option<u32> {
-        self.ended
+    /// Fades it out for good.
+    pub fn dismiss(&mut self) {
+        self.reel.dismiss();
+    }
+
+    /// The last take that played to the end of its file.
+    pub fn ran_out(&self) -> Option<u32> {
+        self.reel.ran_out
+    }
+
+    /// Whether it is stopped, and starts nothing before `frame`.
+    pub fn is_idle_until(&self, frame: i64) -> bool {
+        self.reel.is_idle_until(frame)
     }
 
     /// Whether every lane is silent.
@@ -119,31 +117,10 @@ impl Player {
         self.lanes.iter().all(|lane| lane.is_silent(delayed))
     }
 
-    /// Moves on by `frames`, at most a block.
-    pub fn advance(&mut self, cpu: Cpu, frames: usize, inputs: &[Block]) -> Result<(), Error> {
-        if self.playing.is_none() && self.wanted.is_some() && self.wanted != self.ended {
-            self.playing = self.wanted;
-            // A file keeps its attack; a live input is caught in mid-wave.
-            self.fade =
-                if self.soft || matches!(self.origin, Origin::Input(_)) { Fade::CLOSED } else { Fade::OPEN };
-        }
-        self.soft = false;
+    /// Adds the `frames` from `frame` on, at most a block of them.
+    pub fn advance(&mut self, cpu: Cpu, frame: i64, frames: usize, inputs: &[Block]) -> Result<(), Error> {
         let fresh = &mut self.interleaved[..frames * self.channels];
-        if self.playing.is_none() {
-            fresh.fill(0.0);
-        } else {
-            let (more, stopping) = (self.origin.read(fresh, inputs)?, self.playing != self.wanted);
-            // Run along interleaved samples, a fade differs between channels by less than one frame's worth.
-            if stopping {
-                self.fade.close(self.fade_frames * self.channels, [&mut *fresh]);
-            } else {
-                self.fade.open(self.fade_frames * self.channels, [&mut *fresh]);
-            }
-            if !more || (stopping && self.fade.is_closed()) {
-                self.ended = self.playing.take();
-                self.origin.rewind()?;
-            }
-        }
+        self.reel.play(frame, fresh, inputs)?;
         for (index, lane) in self.lanes.iter_mut().enumerate() {
             let samples = lane.tape.advance(frames);
             if self.channels == 1 {

@@ -1,6 +1,6 @@
 //! The four places that samples come from.
 
-use periphon_dsp::{BLOCK, Block};
+use periphon_dsp::Block;
 use periphon_media::{Disk, Error, Flow, Options, Reader, Stream};
 use periphon_show::{Audio, Routing, Source};
 
@@ -8,7 +8,7 @@ use super::signal::Generator;
 
 /// What sources draw on. The default is for offline rendering: files read on the spot, and no live inputs.
 #[derive(Clone, Copy, Default)]
-pub struct Supply<'a> {
+pub(crate) struct Supply<'a> {
     /// Reads files ahead of time.
     pub disk: Option<&'a Disk>,
     /// The live inputs' ports, in the order in which their blocks come.
@@ -28,7 +28,7 @@ impl Origin {
         Ok(match source.audio {
             Audio::Signal(ref signal) => Self::Signal(Generator::new(signal, sample_rate, source.id)),
             Audio::Input { ref port } => Self::Input(supply.ports.iter().position(|known| known == port)),
-            Audio::File { ref path, channel, looped } => {
+            Audio::File { ref path, channel, looped, .. } => {
                 let reader = match &source.routing {
                     Routing::Bed(bed) => {
                         let (reader, wanted) =
@@ -51,8 +51,8 @@ impl Origin {
         })
     }
 
-    /// Fills `out` with whole frames. False once there is no more.
-    pub fn read(&mut self, out: &mut [f32], inputs: &[Block]) -> Result<bool, Error> {
+    /// Fills `out` with whole frames. False once there is no more. A live input is read from `offset` in its block.
+    pub fn read(&mut self, out: &mut [f32], inputs: &[Block], offset: usize) -> Result<bool, Error> {
         match self {
             Self::Signal(generator) => generator.fill(out),
             Self::File(reader) => {
@@ -63,17 +63,22 @@ impl Origin {
             Self::Stream(stream) => return Ok(stream.read(out) != Flow::Ended),
             Self::Input(index) => {
                 let block = index.and_then(|index| inputs.get(index)).unwrap_or(&Block::SILENCE);
-                out.copy_from_slice(&block[BLOCK - out.len()..]);
+                out.copy_from_slice(&block[offset..][..out.len()]);
             }
         }
         Ok(true)
     }
 
-    pub fn rewind(&mut self) -> Result<(), Error> {
+    /// Whether it only has what is happening now.
+    pub fn is_live(&self) -> bool {
+        matches!(self, Self::Input(_))
+    }
+
+    pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
         match self {
-            Self::Signal(generator) => generator.rewind(),
-            Self::File(reader) => reader.rewind()?,
-            Self::Stream(stream) => stream.rewind(),
+            Self::Signal(generator) => generator.seek(frame),
+            Self::File(reader) => reader.seek(frame)?,
+            Self::Stream(stream) => stream.seek(frame),
             Self::Input(_) => {}
         }
         Ok(())

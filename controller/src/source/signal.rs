@@ -35,8 +35,9 @@ impl Generator {
         Self { shape, seed, rng: fastrand::Rng::with_seed(seed), frame: 0 }
     }
 
-    pub fn rewind(&mut self) {
-        (self.rng, self.frame) = (fastrand::Rng::with_seed(self.seed), 0);
+    /// A noise starts over, since one stretch of it is as good as another.
+    pub fn seek(&mut self, frame: u64) {
+        (self.rng, self.frame) = (fastrand::Rng::with_seed(self.seed), frame);
         if let Shape::Pink(pink) = &mut self.shape {
             pink.state = [0.0; POLES];
         }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use periphon_media::{Error as MediaError, MAX_CHANNELS};
+use periphon_media::{Error as MediaError, Info, MAX_CHANNELS};
 
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
@@ -19,8 +19,8 @@ const COMPANIONS: [(&str, &str); 3] = [("channel", "file"), ("loop", "file"), ("
 pub struct AudioReader<'a> {
     folder: &'a Path,
     sample_rate: u32,
-    /// The channel counts of the files probed so far.
-    probed: HashMap<PathBuf, usize>,
+    /// The files probed so far.
+    probed: HashMap<PathBuf, Info>,
 }
 
 impl<'a> AudioReader<'a> {
@@ -51,23 +51,29 @@ impl<'a> AudioReader<'a> {
 
     /// How many channels a file has, if this reader gave it.
     pub fn channels(&self, audio: &Audio) -> Option<usize> {
-        if let Audio::File { path, .. } = audio { self.probed.get(path).copied() } else { None }
+        if let Audio::File { path, .. } = audio {
+            self.probed.get(path).map(|info| info.channels)
+        } else {
+            None
+        }
     }
 
     fn file(&mut self, field: Field, source: &Table) -> Result<Audio> {
         let path = field.path(self.folder)?;
-        let channels = match self.probed.get(&path) {
-            Some(channels) => *channels,
-            None => periphon_media::probe(&path).map_err(|error| unplayable(field, &error))?.channels,
+        let info = match self.probed.get(&path) {
+            Some(info) => *info,
+            None => periphon_media::probe(&path).map_err(|error| unplayable(field, &error))?,
         };
-        self.probed.insert(path.clone(), channels);
+        self.probed.insert(path.clone(), info);
+        let (channels, seconds) =
+            (info.channels, info.frames.map(|frames| frames as f64 / f64::from(info.sample_rate)));
         let channel = source.maybe("channel", |f| match f.whole(1..=MAX_CHANNELS as u32)? as usize {
             channel if channel <= channels => Ok(channel),
             channel => {
                 Err(unplayable(f, &MediaError::NoSuchChannel { path: path.clone(), channel, channels }))
             }
         })?;
-        Ok(Audio::File { path, channel, looped: source.or("loop", false, Field::flag)? })
+        Ok(Audio::File { path, channel, looped: source.or("loop", false, Field::flag)?, seconds })
     }
 
     fn signal(&self, field: Field, source: &Table) -> Result<Signal> {

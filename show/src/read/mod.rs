@@ -2,7 +2,10 @@
 
 mod audio;
 mod chains;
+mod changes;
+mod cues;
 mod decoders;
+mod motion;
 mod network;
 mod nodes;
 mod panner;
@@ -15,6 +18,7 @@ mod stage;
 use std::collections::HashSet;
 use std::path::Path;
 
+pub use cues::DAYS;
 pub use panner::panner;
 use periphon_spatial::Vec3;
 pub use routing::BEDS;
@@ -27,7 +31,7 @@ use self::decoders::Decoders;
 use self::stage::StageReader;
 use crate::field::{Field, Result};
 use crate::table::Table;
-use crate::{Audio, ClockMode, Role, Show, VERSION, limits};
+use crate::{Audio, ClockMode, Listener, Master, Role, Show, VERSION, limits};
 
 const KEYS: &[&str] = &[
     "version",
@@ -47,6 +51,13 @@ const KEYS: &[&str] = &[
     "speakers",
     "decoders",
     "sources",
+    "osc_reply_port",
+    "glide_ms",
+    "master",
+    "listener",
+    "paths",
+    "cues",
+    "time_zone",
 ];
 
 /// Each section's place in the schema, and its keys.
@@ -60,6 +71,14 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/speakers/items", speakers::KEYS),
     ("/properties/decoders/additionalProperties", decoders::KEYS),
     ("/properties/sources/items", sources::KEYS),
+    ("/properties/sources/items/properties/wander", motion::WANDER_KEYS),
+    ("/definitions/path", motion::PATH_KEYS),
+    ("/definitions/path/properties/points/items", motion::POINT_KEYS),
+    ("/properties/master", changes::MASTER_KEYS),
+    ("/properties/listener", changes::LISTENER_KEYS),
+    ("/properties/cues/items", cues::KEYS),
+    ("/properties/cues/items/properties/sources/items", changes::SOURCE_KEYS),
+    ("/properties/cues/items/properties/speakers/items", changes::SPEAKER_KEYS),
 ];
 
 pub fn show(root: Field, folder: &Path) -> Result<Show> {
@@ -81,12 +100,19 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         align: table.or("align", true, Field::flag)?,
         limit_db: table.or("limit_db", -1.0, |f| f.number(limits::LIMIT_DB))?,
         listen: table.maybe("listen", network::listen)?.unwrap_or_default(),
+        osc_reply_port: table.or("osc_reply_port", 4002, |f| f.whole(1..=u16::MAX.into()))? as u16,
         heal: table.or("heal", true, Field::flag)?,
         clock: table.or("clock", ClockMode::default(), |f| f.choice(&ClockMode::ALL, ClockMode::name))?,
         security: table.maybe("security", |f| network::security(f, folder))?.unwrap_or_default(),
         nodes: Vec::new(),
         speakers: Vec::new(),
         sources: Vec::new(),
+        glide_ms: table.or("glide_ms", limits::USUAL_GLIDE_MS, |f| f.number(limits::GLIDE_MS))?,
+        master: table.or("master", Master::default(), master)?,
+        listener: table.or("listener", Listener::default(), listener)?,
+        paths: table.or("paths", Vec::new(), motion::paths)?,
+        cues: Vec::new(),
+        time_zone: table.maybe("time_zone", cues::time_zone)?,
         crossover_hz: None,
         files: Vec::new(),
     };
@@ -96,7 +122,8 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     show.crossover_hz = table.maybe("crossover_hz", |f| crossover(f, &show))?;
     table.maybe("nodes", |f| nodes::options(f, &mut show.nodes))?;
     let decoders = table.or("decoders", Decoders::new(), |f| decoders::read(f, &show))?;
-    show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &show, &decoders, folder))?;
+    show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &mut show, &decoders, folder))?;
+    show.cues = table.or("cues", Vec::new(), |f| cues::read(f, &mut show))?;
 
     let sounds = show.sources.iter().filter_map(|source| match &source.audio {
         Audio::File { path, .. } => Some(path.clone()),
@@ -105,6 +132,20 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     let mut seen = HashSet::new();
     show.files = chains.into_files().into_iter().chain(sounds).filter(|f| seen.insert(f.clone())).collect();
     Ok(show)
+}
+
+fn master(field: Field) -> Result<Master> {
+    let table = Table::of(field, changes::MASTER_KEYS)?;
+    let gain_db = table.or("gain_db", 0.0, |f| f.number(limits::GAIN_DB))?;
+    Ok(Master { gain_db, mute: table.or("mute", false, Field::flag)? })
+}
+
+fn listener(field: Field) -> Result<Listener> {
+    let table = Table::of(field, changes::LISTENER_KEYS)?;
+    Ok(Listener {
+        position: table.or("xyz", Vec3::ZERO, position::xyz)?,
+        ypr: table.or("ypr", [0.0; 3], position::ypr)?,
+    })
 }
 
 fn crossover(field: Field, show: &Show) -> Result<f64> {

@@ -7,6 +7,7 @@ use ipnet::IpNet;
 
 use crate::error::Mistake;
 use crate::field::{Field, Result};
+use crate::limits::MAX_OSC_PORTS;
 use crate::table::Table;
 use crate::{Listen, Security, Tls};
 
@@ -19,15 +20,14 @@ pub fn listen(field: Field) -> Result<Listen> {
     let default = Listen::default();
     let listen = Listen {
         grpc: table.or("grpc", default.grpc, address)?,
-        osc: table.or("osc", default.osc, address)?,
+        osc: table.or("osc", default.osc, osc_ports)?,
         http: table.or("http", default.http, address)?,
     };
     let port = listen.grpc.port();
-    let rivals = [
-        ("http", listen.http, "give each a port of its own"),
-        ("osc", listen.osc, "give each a port of its own: the clock uses the number of `grpc` on UDP"),
-    ];
-    for (key, other, help) in rivals {
+    let help = "give each a port of its own: the clock uses the number of `grpc` on UDP";
+    let rivals = listen.osc.iter().map(|osc| ("osc", *osc, help));
+    for (key, other, help) in [("http", listen.http, "give each a port of its own")].into_iter().chain(rivals)
+    {
         if port != 0 && other.port() == port {
             let written = table.entries.iter().rfind(|entry| entry.key == key || entry.key == "grpc");
             let at = written.map_or(field, |entry| entry.field).value.at;
@@ -35,6 +35,18 @@ pub fn listen(field: Field) -> Result<Listen> {
         }
     }
     Ok(listen)
+}
+
+fn osc_ports(field: Field) -> Result<Vec<SocketAddr>> {
+    let mut addresses = Vec::new();
+    for item in field.some(MAX_OSC_PORTS, "[\"127.0.0.1:4001\", \"127.0.0.1:18032\"]")? {
+        let address = address(item)?;
+        if address.port() != 0 && addresses.contains(&address) {
+            return Err(item.mistake(format!("{address} is listed twice"), "remove one"));
+        }
+        addresses.push(address);
+    }
+    Ok(addresses)
 }
 
 fn address(field: Field) -> Result<SocketAddr> {

@@ -1,14 +1,21 @@
 //! `xyz`, `aed` and `ypr`.
 
-use periphon_spatial::{Vec3, from_aed};
+use periphon_spatial::Vec3;
 
+use crate::Move;
 use crate::field::{DECIMAL_COMMA, Field, Result};
 use crate::limits::MAX_DISTANCE_M;
 use crate::table::Table;
 
 /// The position of a speaker or a source, if it states one.
 pub fn read(table: &Table) -> Result<Option<Vec3>> {
-    let read = |(key, field)| if key == "xyz" { xyz(field) } else { aed(field) };
+    Ok(written(table)?.map(Move::position))
+}
+
+/// The same, in the coordinates that it was written in.
+pub fn written(table: &Table) -> Result<Option<Move>> {
+    let read =
+        |(key, field)| if key == "xyz" { xyz(field).map(|xyz| Move::xyz(xyz.into())) } else { aed(field) };
     table.one_of(&["xyz", "aed"])?.map(read).transpose()
 }
 
@@ -17,9 +24,13 @@ pub fn xyz(field: Field) -> Result<Vec3> {
     Ok(Vec3::new(x?, y?, z?))
 }
 
-fn aed(field: Field) -> Result<Vec3> {
+fn aed(field: Field) -> Result<Move> {
     let [azimuth, elevation, distance] = three(field, ["azimuth", "elevation", "distance"])?;
-    Ok(from_aed(azimuth.finite()?, elevation.number(-90.0..=90.0)?, distance.number(0.0..=MAX_DISTANCE_M)?))
+    Ok(Move::aed([
+        azimuth.finite()?,
+        elevation.number(-90.0..=90.0)?,
+        distance.number(0.0..=MAX_DISTANCE_M)?,
+    ]))
 }
 
 pub fn ypr(field: Field) -> Result<[f64; 3]> {
@@ -27,7 +38,7 @@ pub fn ypr(field: Field) -> Result<[f64; 3]> {
     Ok([yaw?, pitch?, roll?])
 }
 
-fn three<'a>(field: Field<'a>, names: [&'static str; 3]) -> Result<[Field<'a>; 3]> {
+pub fn three<'a>(field: Field<'a>, names: [&'static str; 3]) -> Result<[Field<'a>; 3]> {
     let form = || format!("[{}]", names.join(", "));
     let items = field.list(&form())?;
     if items.len() == 3 {

@@ -20,7 +20,10 @@ pub fn read(
     decoders: &Decoders,
 ) -> Result<(Routing, PannerSpec)> {
     if let Some(field) = source.get("speakers") {
-        let others = ["xyz", "aed", "panner", "orbit", "bed", "ypr", "decoder"];
+        let others = [
+            "xyz", "aed", "panner", "orbit", "bed", "ypr", "decoder", "spread", "path", "wander", "glide_ms",
+            "attached",
+        ];
         refuse(source, &others, "a source that goes straight to `speakers`")?;
         return Ok((Routing::Direct(direct(field, show)?), PannerSpec::default()));
     }
@@ -28,7 +31,11 @@ pub fn read(
         refuse(source, &["ypr", "decoder"], "a source that is not a `bed`")?;
         return Ok((Routing::Point, source.or("panner", PannerSpec::default(), panner)?));
     };
-    refuse(source, &["channel", "xyz", "aed"], "a `bed`, which plays all its channels around the listener")?;
+    refuse(
+        source,
+        &["channel", "xyz", "aed", "spread", "path", "wander"],
+        "a `bed`, which plays all its channels around the listener",
+    )?;
     let format = format(field, channels)?;
     let ypr = source.or("ypr", [0.0; 3], position::ypr)?;
     let Some(order) = format.order() else {

@@ -7,19 +7,20 @@ use periphon_spatial::Vec3;
 
 use super::audio::AudioReader;
 use super::decoders::Decoders;
-use super::{position, routing};
+use super::{motion, position, routing};
 use crate::error::Mistake;
 use crate::field::{Field, Result};
-use crate::limits::{GAIN_DB, MAX_SOURCE_CHANNELS, MAX_SOURCE_ID, MAX_SOURCES, MIN_ORBIT_SECONDS};
+use crate::limits::{GAIN_DB, GLIDE_MS, MAX_SOURCE_CHANNELS, MAX_SOURCE_ID, MAX_SOURCES, SPREAD};
 use crate::table::Table;
-use crate::{Orbit, Show, Source};
+use crate::{Motion, Show, Source};
 
 pub const KEYS: &[&str] = &[
     "id", "name", "file", "channel", "loop", "signal", "hz", "input", "xyz", "aed", "gain_db", "mute",
-    "play", "panner", "orbit", "speakers", "bed", "ypr", "decoder",
+    "play", "panner", "orbit", "speakers", "bed", "ypr", "decoder", "spread", "path", "wander", "glide_ms",
+    "attached",
 ];
 
-pub fn read(field: Field, show: &Show, decoders: &Decoders, folder: &Path) -> Result<Vec<Source>> {
+pub fn read(field: Field, show: &mut Show, decoders: &Decoders, folder: &Path) -> Result<Vec<Source>> {
     let ahead = Vec3::Y * show.radius();
     let mut reader = AudioReader::new(folder, show.sample_rate);
     let (mut sources, mut ids, mut channels) = (Vec::new(), HashMap::new(), 0);
@@ -38,28 +39,28 @@ pub fn read(field: Field, show: &Show, decoders: &Decoders, folder: &Path) -> Re
             let cause = format!("the sources have more than {MAX_SOURCE_CHANNELS} channels together");
             return Err(item.mistake(cause, "remove some; a bed with a dual-band decoder counts twice"));
         }
+        table.one_of(&["xyz", "aed", "path"])?;
+        let motion = motion::read(&table, id, &format!("source-{id}"), show)?.unwrap_or_default();
+        let start = if let Motion::Path(path) = &motion { path.at(0.0) } else { ahead };
+        if let Some(spread) = table.get("spread").filter(|_| panner.spread() != 0.0) {
+            return Err(spread.mistake("`spread` is given here and in `panner`", "keep one of them"));
+        }
+        let spread = table.or("spread", panner.spread(), |f| f.number(SPREAD))?;
         sources.push(Source {
             id,
             name: table.maybe("name", Field::text)?.map(str::to_owned),
             audio,
-            position: position::read(&table)?.unwrap_or(ahead),
+            position: position::read(&table)?.unwrap_or(start),
             gain_db: table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
             mute: table.or("mute", false, Field::flag)?,
             play: table.or("play", true, Field::flag)?,
-            panner,
-            orbit: table.maybe("orbit", orbit)?,
+            panner: panner.with_spread(spread),
+            spread,
+            motion,
+            glide_ms: table.or("glide_ms", show.glide_ms, |f| f.number(GLIDE_MS))?,
+            attached: table.or("attached", false, Field::flag)?,
             routing,
         });
     }
     Ok(sources)
-}
-
-fn orbit(field: Field) -> Result<Orbit> {
-    let field = Table::of(field, &["seconds"])?.require("seconds", "{seconds: 10}")?;
-    let seconds = field.finite()?;
-    if seconds.abs() < MIN_ORBIT_SECONDS {
-        let wanted = format!("at least {MIN_ORBIT_SECONDS}, with either sign");
-        return Err(field.must_be(&wanted, "give the time for one turn, or remove `orbit` to stand still"));
-    }
-    Ok(Orbit { seconds })
 }

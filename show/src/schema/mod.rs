@@ -4,6 +4,7 @@
 //! reader whatever depends on other keys or on files.
 
 mod parts;
+mod programme;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +21,11 @@ pub fn schema() -> Value {
     let address = |what, default| text(what).or(default);
     let listen = json!({
         "grpc": address("For nodes and gRPC clients, and the clock.", "127.0.0.1:7400"),
-        "osc": address("For OSC, on UDP.", "127.0.0.1:4001"),
+        "osc": {
+            "description": "For OSC, on UDP.",
+            "default": "127.0.0.1:4001",
+            "anyOf": [text("An address."), list("Several addresses.", text("An address."))],
+        },
         "http": address("For HTTP.", "127.0.0.1:7401"),
     });
     let tls = json!({"cert": text("The certificate's file."), "key": text("The private key's file.")});
@@ -48,6 +53,13 @@ pub fn schema() -> Value {
         "speakers": list("The loudspeakers.", speaker()).with("minItems", 1).with("maxItems", MAX_SPEAKERS),
         "decoders": map("Ambisonic decoders, by name.", decoder()),
         "sources": list("What plays.", source()).with("maxItems", MAX_SOURCES),
+        "osc_reply_port": whole("The port on a sender's computer at which OSC queries are answered.", 1..=65_535).or(4002),
+        "glide_ms": number("How long a source or the listener takes to reach each new position.", GLIDE_MS).or(USUAL_GLIDE_MS),
+        "master": programme::master(),
+        "listener": programme::listener(),
+        "paths": map("Paths that sources and cues can share, by name.", link("path", "A path.")),
+        "cues": list("Changes that are fired by name, in sequence or by the clock.", programme::cue()).with("maxItems", MAX_CUES),
+        "time_zone": text("The zone of the cues' times, like Europe/Berlin. By default, the computer's."),
     });
     let item = json!({"anyOf": [text("A chain's name."), {"$ref": "#/definitions/stage"}]});
     let chain =
@@ -55,7 +67,10 @@ pub fn schema() -> Value {
     object("Where the speakers are, which node drives each, and what plays.", &["version", "speakers"], keys)
         .with("$schema", "http://json-schema.org/draft-07/schema#")
         .with("title", "Periphon show")
-        .with("definitions", json!({"chain": chain, "stage": stage(), "panner": panner()}))
+        .with(
+            "definitions",
+            json!({"chain": chain, "stage": stage(), "panner": panner(), "path": programme::path()}),
+        )
 }
 
 fn speaker() -> Value {
@@ -80,8 +95,6 @@ fn source() -> Value {
     let hz = json!({"description": "A sine's pitch, or clicks per second.", "type": "number", "exclusiveMinimum": 0});
     let name = json!({"description": "A test signal at -20 dBFS RMS.", "enum": signals});
     let signal = object("A test signal.", &["type"], json!({"type": name, "hz": hz}));
-    let seconds = json!({"description": "The time for one turn: leftward, or rightward if negative.", "type": "number"});
-    let angle = || number("In degrees.", -360.0..=360.0);
     // Unquoted, `5.1` is a number to YAML.
     let beds: Vec<Value> = BEDS.into_iter().map(Value::from).chain([json!(5.1)]).collect();
     let keys = json!({
@@ -99,13 +112,18 @@ fn source() -> Value {
         "mute": flag("Starts muted.", false),
         "play": flag("Starts with the show.", true),
         "panner": link("panner", "How it is spread over the speakers.").or("vbap"),
-        "orbit": object("Circles the vertical axis.", &["seconds"], json!({"seconds": seconds})),
+        "orbit": programme::orbit(),
+        "path": programme::path_or_name(),
+        "wander": programme::wander(),
+        "spread": number("Its full width in degrees.", SPREAD).or(0),
+        "glide_ms": number("How long it takes to reach each new position. By default, as the show says.", GLIDE_MS),
+        "attached": flag("Goes with the listener, rather than stay in the world.", false),
         "speakers": {
             "description": "Plays on these speakers, with no panning.",
             "anyOf": [text("A speaker's name."), list("Speakers' names.", text("A speaker's name."))],
         },
         "bed": {"description": "Plays all the file's channels around the listener.", "enum": beds},
-        "ypr": three("A bed's yaw, pitch and roll.", [angle(), angle(), angle()]).or([0, 0, 0]),
+        "ypr": programme::ypr("How a bed is turned.").or([0, 0, 0]),
         "decoder": text("The decoder for an Ambisonic bed."),
     });
     object("A sound.", &[], keys).with("oneOf", one_of(&["file", "signal", "input"]))

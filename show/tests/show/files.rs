@@ -23,7 +23,9 @@ fn a_file_is_found_from_the_shows_folder_with_either_slash() {
     for name in ["sounds/voice.wav", "sounds\\voice.wav"] {
         let (folder, show) = beside_files(&format!("file: {name}, channel: 2, loop: yes"));
         let path = folder.path().join("sounds/voice.wav");
-        assert_eq!(show.unwrap().sources[0].audio, Audio::File { path, channel: Some(2), looped: true });
+        assert!(
+            matches!(&show.unwrap().sources[0].audio, Audio::File { path: found, channel: Some(2), looped: true, .. } if *found == path)
+        );
     }
 }
 

@@ -11,7 +11,7 @@ fn a_bare_show_gets_the_documented_defaults() {
     assert_eq!((show.sample_rate, show.latency_ms, show.speed_of_sound), (48_000, 100.0, 343.0));
     assert_eq!((show.align, show.limit_db, show.heal, show.clock), (true, -1.0, true, ClockMode::Network));
     let Listen { grpc, osc, http } = show.listen;
-    assert_eq!(format!("{grpc} {osc} {http}"), "127.0.0.1:7400 127.0.0.1:4001 127.0.0.1:7401");
+    assert_eq!(format!("{grpc} {osc:?} {http}"), "127.0.0.1:7400 [127.0.0.1:4001] 127.0.0.1:7401");
     assert_eq!(show.security, Security::default());
     let (speaker, source) = (&show.speakers[0], &show.sources[0]);
     assert_eq!(
@@ -71,7 +71,7 @@ fn a_signals_frequency_may_stand_beside_it_or_inside_it() {
 fn addresses_take_short_forms() {
     let listen = good(&with("listen: {grpc: 9000, osc: 'LocalHost:0', http: '[::]:80'}")).listen;
     assert_eq!(
-        format!("{} {} {}", listen.grpc, listen.osc, listen.http),
+        format!("{} {} {}", listen.grpc, listen.osc[0], listen.http),
         "127.0.0.1:9000 127.0.0.1:0 [::]:80"
     );
     good(&with("listen: {grpc: 0, osc: 0, http: 0}"));

@@ -108,8 +108,13 @@ impl Path {
         Some(from.position + moved).filter(|position| position.is_finite()).unwrap_or(from.position)
     }
 
+    /// The time that it takes to pass every point once.
+    pub fn seconds(&self) -> f64 {
+        self.keyframes[self.keyframes.len() - 1].seconds
+    }
+
     fn within_period(&self, seconds: f64) -> f64 {
-        let period = self.keyframes[self.keyframes.len() - 1].seconds;
+        let period = self.seconds();
         match self.repeat {
             Repeat::Loop if seconds > period => seconds % period,
             Repeat::BackAndForth if seconds > period => period - (seconds % (2.0 * period) - period).abs(),

@@ -1,0 +1,97 @@
+//! Printing what arrives, without ever waiting for the terminal.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use periphon_proto::printable;
+use rosc::OscType;
+
+use crate::steer::Part;
+
+/// The most text that waits to be printed.
+const BACKLOG_BYTES: usize = 1 << 20;
+
+#[derive(Default)]
+struct Backlog {
+    bytes: AtomicUsize,
+    skipped: AtomicUsize,
+}
+
+pub(super) struct Monitor {
+    lines: Sender<String>,
+    backlog: Arc<Backlog>,
+}
+
+/// The other end, which needs a thread of its own.
+pub(super) struct Printer {
+    lines: Receiver<String>,
+    backlog: Arc<Backlog>,
+}
+
+impl Monitor {
+    pub fn new() -> (Self, Printer) {
+        let ((sender, lines), backlog) = (channel(), Arc::<Backlog>::default());
+        (Self { lines: sender, backlog: Arc::clone(&backlog) }, Printer { lines, backlog })
+    }
+
+    /// A line for each message, unless the printer is too far behind.
+    pub fn prepare(&self, from: SocketAddr, parts: &[Part]) -> Option<String> {
+        if self.backlog.bytes.load(Relaxed) > BACKLOG_BYTES {
+            self.backlog.skipped.fetch_add(1, Relaxed);
+            return None;
+        }
+        let (now, mut lines) = (Timestamp::now(), Vec::new());
+        let start = format!("{:.3} {from}", TimeZone::system().to_datetime(now).time());
+        for part in parts {
+            let ahead = |at_ns: i64| (i128::from(at_ns) - now.as_nanosecond()) as f64 / 1e9;
+            for message in &part.messages {
+                let mut line = format!("{start} {}", message.addr);
+                message.args.iter().for_each(|arg| _ = write!(line, " {}", written(arg)));
+                part.at_ns.into_iter().for_each(|at_ns| _ = write!(line, " (at {:+.3} s)", ahead(at_ns)));
+                lines.push(printable(&line));
+            }
+        }
+        Some(if lines.is_empty() { start } else { lines.join("\n") })
+    }
+
+    pub fn show(&self, mut lines: String, trouble: Option<&str>) {
+        trouble.into_iter().for_each(|cause| _ = write!(lines, "\n  ignored: {}", printable(cause)));
+        self.backlog.bytes.fetch_add(lines.len(), Relaxed);
+        _ = self.lines.send(lines);
+    }
+}
+
+impl Printer {
+    pub fn run(self, running: &dyn Fn() -> bool) {
+        while running() {
+            let Ok(lines) = self.lines.recv_timeout(Duration::from_millis(100)) else { continue };
+            _ = writeln!(io::stdout(), "{lines}");
+            if self.backlog.bytes.fetch_sub(lines.len(), Relaxed) == lines.len() {
+                let skipped = Some(self.backlog.skipped.swap(0, Relaxed)).filter(|&skipped| skipped > 0);
+                skipped
+                    .into_iter()
+                    .for_each(|count| _ = writeln!(io::stdout(), "({count} packets came too fast to print)"));
+            }
+        }
+    }
+}
+
+fn written(arg: &OscType) -> String {
+    match arg {
+        OscType::Int(value) => value.to_string(),
+        OscType::Long(value) => value.to_string(),
+        OscType::Float(value) => format!("{value:?}"),
+        OscType::Double(value) => format!("{value:?}"),
+        OscType::Bool(on) => on.to_string(),
+        OscType::String(text) => format!("{text:?}"),
+        OscType::Blob(bytes) => format!("({} bytes)", bytes.len()),
+        other => format!("{other:?}"),
+    }
+}

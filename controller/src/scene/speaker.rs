@@ -1,0 +1,54 @@
+//! What has been commanded of one speaker.
+
+use periphon_show::{Speaker, SpeakerCommand};
+
+use super::{Aspect, Marks, Moment, Strip};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SpeakerState {
+    pub enabled: bool,
+    pub solo: bool,
+    pub strip: Strip,
+    /// The show's own trim, as a factor. The speaker's node applies that.
+    pub written: f64,
+    pub marks: Marks,
+}
+
+impl SpeakerState {
+    pub fn new(speaker: &Speaker) -> Self {
+        let (strip, written) =
+            (Strip::new(speaker.gain_db, speaker.mute), Strip::new(speaker.gain_db, false).at(0));
+        Self { enabled: true, solo: false, strip, written, marks: Marks::default() }
+    }
+
+    /// What its routes must be multiplied by.
+    pub fn factor(&self, any_solo: bool, frame: i64) -> f64 {
+        if self.written == 0.0 || (any_solo && !self.solo) {
+            0.0
+        } else {
+            self.strip.at(frame) / self.written
+        }
+    }
+
+    pub fn apply(&mut self, command: SpeakerCommand, when: Moment) {
+        let aspect = match command {
+            SpeakerCommand::Enable(enabled) => {
+                self.enabled = enabled;
+                Aspect::Enabled
+            }
+            SpeakerCommand::Solo(solo) => {
+                self.solo = solo;
+                Aspect::Solo
+            }
+            SpeakerCommand::Gain(db) => {
+                self.strip.set_gain(db, when);
+                Aspect::Gain
+            }
+            SpeakerCommand::Mute(mute) => {
+                self.strip.set_mute(mute, when);
+                Aspect::Mute
+            }
+        };
+        self.marks.set(aspect, when.by_hand);
+    }
+}

@@ -1,0 +1,78 @@
+//! From messages, however they came, to changes of a live show and answers about it.
+
+use std::time::Duration;
+
+use periphon_clock::host;
+use rosc::OscMessage;
+
+use crate::Handle;
+use crate::control::{self, Request};
+use crate::director::Batch;
+
+/// A sender whose clock is further ahead than this has it wrong.
+const FARTHEST_AHEAD: Duration = Duration::from_secs(24 * 3600);
+
+/// Messages that take effect together.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Part {
+    /// When they are to be heard, in nanoseconds of Unix time. With none, as soon as possible.
+    pub at_ns: Option<i64>,
+    pub messages: Vec<OscMessage>,
+}
+
+/// What came of messages that were taken.
+#[derive(Debug, Default)]
+pub(crate) struct Outcome {
+    pub queries: Vec<String>,
+    /// Why a message was passed over, if any was.
+    pub unused: Option<String>,
+    /// Something else was done or asked.
+    pub used: bool,
+}
+
+impl Handle {
+    /// Takes all of the parts, or none and says why.
+    pub(crate) fn steer(&self, parts: Vec<Part>) -> Result<Outcome, String> {
+        let (array, mut outcome, mut batches, mut weight) =
+            (self.desk.array(), Outcome::default(), Vec::new(), 0);
+        for Part { at_ns, messages } in parts {
+            let mut request = Request { weight, ..Request::default() };
+            messages.into_iter().try_for_each(|message| request.add(message, &array))?;
+            outcome.used |= !request.commands.is_empty() || !request.queries.is_empty();
+            outcome.queries.append(&mut request.queries);
+            (outcome.unused, weight) = (outcome.unused.or(request.unused), request.weight);
+            if !request.commands.is_empty() {
+                let frame = at_ns.map(|at_ns| self.frame_ahead(at_ns)).transpose()?;
+                batches.push(Batch {
+                    frame,
+                    commands: request.commands,
+                    messages: request.orders,
+                    by_clock: false,
+                });
+            }
+        }
+        if !batches.is_empty() {
+            self.desk.submit(batches)?;
+        }
+        Ok(outcome)
+    }
+
+    fn frame_ahead(&self, wall_ns: i64) -> Result<i64, String> {
+        let ahead_ns = wall_ns.saturating_sub(host::now_ns() + host::wall_offset_ns());
+        if ahead_ns > FARTHEST_AHEAD.as_nanos() as i64 {
+            return Err(format!(
+                "its time is {} hours ahead; set both computers' clocks",
+                ahead_ns / 3_600_000_000_000
+            ));
+        }
+        Ok(if ahead_ns < 0 { i64::MIN } else { self.timeline.frame_at(wall_ns) })
+    }
+
+    /// The values at an address, or at all that match a pattern.
+    pub(crate) fn answer(&self, query: &str) -> Vec<OscMessage> {
+        match control::is_single(query) {
+            true => self.desk.look(|scene| control::answer(scene, query)),
+            false => control::answer(&self.desk.snapshot(), query),
+        }
+    }
+}
