@@ -58,8 +58,12 @@ pub fn describe(status: &Status) -> String {
         ">XRUNS",
         ">LOAD %",
     ];
+    let cue = |word: &str, name: &Option<String>| {
+        name.as_ref().map_or(String::new(), |name| format!(", {word} {}", printable(name)))
+    };
+    let cues = cue("cue", &status.cue) + &cue("next cue", &status.next_cue);
     let mut text = format!(
-        "{playing}, {} Hz, latency {} ms, master {master}\n\n",
+        "{playing}, {} Hz, latency {} ms, master {master}{cues}\n\n",
         status.sample_rate, status.latency_ms
     );
     text += &table(headings, status.nodes.iter().map(node));
@@ -108,6 +112,8 @@ fn speaker(speaker: &SpeakerStatus) -> [String; 6] {
     let bar = if speaker.peak_db > -6.0 { bar.yellow() } else { bar.green() };
     let note = match speaker.limiting_db {
         _ if !speaker.enabled => "taken out".to_owned(),
+        _ if speaker.mute => "muted".to_owned(),
+        _ if speaker.solo => "solo".to_owned(),
         db if db >= 0.05 => format!("limiting {} dB", fixed(db, 1)),
         _ => String::new(),
     };

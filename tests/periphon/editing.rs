@@ -105,7 +105,7 @@ fn edits_are_heard_without_a_click_and_leave_the_rest_of_the_show_alone() {
     );
     assert!(
         pieces(3).filter(|piece| piece.windows(16).any(|run| run == [0.0; 16])).count() <= 2 * stalls,
-        "a gap"
+        "a gap: {node}"
     );
 }
 

@@ -3,6 +3,8 @@
 mod check;
 mod cluster;
 mod commands;
+mod control;
+mod cues;
 mod editing;
 mod faults;
 mod import;
@@ -13,4 +15,5 @@ mod render;
 mod security;
 mod soak;
 mod support;
+mod timing;
 mod tuning;

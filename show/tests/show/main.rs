@@ -1,6 +1,7 @@
 //! The crate as its callers see it.
 
 mod chains;
+mod cues;
 mod examples;
 mod files;
 mod filters;

@@ -1,5 +1,7 @@
 pub mod audio;
 pub mod jackd;
+pub mod osc;
+pub mod script;
 pub mod site;
 
 use std::path::Path;

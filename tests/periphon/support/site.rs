@@ -24,7 +24,7 @@ pub const LATENCY_S: f64 = 0.4;
 pub const SIM: [&str; 4] = ["--backend", "sim", "--sim-latency-ms", "150"];
 
 /// Below the range that the system hands out, so nothing takes it while a controller restarts.
-fn free_port() -> u16 {
+pub fn free_port() -> u16 {
     static NEXT: AtomicU16 = AtomicU16::new(0);
     loop {
         let port =
