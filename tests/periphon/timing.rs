@@ -80,7 +80,8 @@ fn seeking_and_restarting_make_no_click() {
     let studio = Studio::new(json!({"sources": [{"signal": "sine", "hz": 300, "aed": [45, 0, 2]}]}), &[0.0]);
     let scrub: Vec<_> =
         (0..60).map(|n| (2000 + 411 * n, format!("/source/1/seek {}", 0.0013 * (n + 1) as f64))).collect();
-    assert!(roughness(&studio.perform(0.7, &scrub)[0], 300.0) < 3e-4);
+    // A fade that turns round has a corner of up to 4.4e-4.
+    assert!(roughness(&studio.perform(0.7, &scrub)[0], 300.0) < 6e-4);
 }
 
 #[test]

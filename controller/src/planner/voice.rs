@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{REACH, Ramp};
+use periphon_dsp::{BLOCK, REACH, Ramp};
 
 use super::Pace;
 use super::course::Course;
@@ -16,6 +16,10 @@ use crate::source::Player;
 
 /// A glide up to this long is only smoothing, which a pause in the sound makes needless.
 const BRIEF_GLIDE_S: f64 = 0.1;
+
+/// Routes are straight within a block, but can first hold still. A change this many times as fast as what was
+/// under way holds them until its frame, since that is the smaller error.
+const SUDDEN: f64 = 4.0;
 
 /// What is asked of a source.
 struct Goal {
@@ -38,7 +42,7 @@ pub(super) struct Voice {
     smoothing: Smoothing,
     /// Across the last block.
     level: Ramp<f32>,
-    /// The frame at which it last began to change after standing still.
+    /// The frame of its last sudden change.
     onset: i64,
     /// For each lane and node, the frame after the last block that it was sent with delays.
     delayed_until: Vec<Vec<i64>>,
@@ -89,11 +93,15 @@ impl Voice {
             let layer = Layer::new(Arc::clone(&goal.placer), goal.course.clone(), pace);
             (self.layer, self.leaving, self.astray) = (Some(layer), None, false);
         } else if !same {
-            if self.onset < pace.frame && self.is_at_rest() {
-                self.onset = frame;
-            }
+            let before = self.turning(frame);
             self.astray = true;
             self.steer(pace, frame);
+            let jumped = self.leaving.as_ref().is_some_and(|(_, since)| *since == frame);
+            if self.onset < pace.frame
+                && (jumped || self.is_at_rest() || self.turning(frame) > SUDDEN * before)
+            {
+                self.onset = frame;
+            }
         }
     }
 
@@ -101,9 +109,11 @@ impl Voice {
         match &mut self.goal {
             Some(goal) if goal.loudness == loudness && !at_once => {}
             Some(goal) if !at_once => {
-                self.smoothing =
-                    self.smoothing.after(goal.loudness.at(frame) - loudness.at(frame), frame, pace.change);
-                if self.onset < pace.frame && self.level.start == self.level.end {
+                let step = goal.loudness.at(frame) - loudness.at(frame);
+                self.smoothing = self.smoothing.after(step, frame, pace.change);
+                let (before, after) =
+                    (self.level.end - self.level.start, step * BLOCK as f64 / pace.change as f64);
+                if self.onset < pace.frame && after.abs() >= SUDDEN * f64::from(before.abs()) {
                     self.onset = frame;
                 }
             }
@@ -120,6 +130,14 @@ impl Voice {
         let Some(mut loudness) = self.goal.as_ref().map(|goal| goal.loudness) else { return };
         loudness.hushed = hushed;
         self.set_level(loudness, false, pace, pace.frame);
+    }
+
+    /// The degrees that it moves in a block, from this frame on.
+    fn turning(&self, frame: i64) -> f64 {
+        let pose = |layer: &Layer, frame: i64| layer.course().aim(frame).pose;
+        self.layer
+            .as_ref()
+            .map_or(0.0, |layer| pose(layer, frame).degrees_to(pose(layer, frame + BLOCK as i64)))
     }
 
     fn is_at_rest(&self) -> bool {
