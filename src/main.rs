@@ -1,5 +1,6 @@
 //! Periphon plays spatial sound through loudspeaker arrays spread over many computers.
 
+mod alone;
 mod check;
 mod children;
 mod client;

@@ -38,6 +38,8 @@ pub struct Node {
     pub name: String,
     /// What it is told. It includes, muted, the speakers that edits have removed.
     pub setup: proto::Setup,
+    /// Whether its speakers are driven through `gains_out`, so that it never joins.
+    pub external: bool,
     pub(crate) trim_ms: f64,
     /// Whether it still has a speaker.
     pub(crate) in_show: bool,
@@ -74,6 +76,11 @@ impl Array {
     }
 
     fn build(show: Show, mut nodes: Vec<Node>, revision: u32) -> Self {
+        // Like speakers, inputs are only ever added, so that a source can fade out after it has left the show.
+        let mut local_inputs = nodes.first().map_or(Vec::new(), |node| node.setup.local_inputs.clone());
+        for port in show.sources.iter().filter_map(|source| source.local()) {
+            find_or_add(&mut local_inputs, |&known| known == port, || port);
+        }
         let template = proto::Setup {
             sample_rate: show.sample_rate,
             block_frames: BLOCK as u32,
@@ -81,7 +88,7 @@ impl Array {
             longest_delay_frames: longest_delay_frames(show.sample_rate),
             speakers: Vec::new(),
             revision,
-            local_inputs: Vec::new(),
+            local_inputs,
         };
         for node in &mut nodes {
             let muted =
@@ -93,10 +100,16 @@ impl Array {
             node.in_show = false;
         }
         let indices = show.nodes.iter().map(|wanted| {
-            let fresh =
-                || Node { name: wanted.name.clone(), setup: template.clone(), trim_ms: 0.0, in_show: true };
+            let fresh = || Node {
+                name: wanted.name.clone(),
+                setup: template.clone(),
+                external: false,
+                trim_ms: 0.0,
+                in_show: true,
+            };
             let index = find_or_add(&mut nodes, |node| node.name == wanted.name, fresh);
             (nodes[index].trim_ms, nodes[index].in_show) = (wanted.trim_ms, true);
+            nodes[index].external = wanted.external;
             index
         });
         let indices: Vec<usize> = indices.collect();
@@ -122,8 +135,15 @@ impl Array {
 
     /// For nodes that share a card: how many playback ports come before each one's first.
     pub fn port_offsets(&self) -> Vec<u32> {
-        let highest =
-            |node: &Node| node.setup.speakers.iter().map(|speaker| speaker.channel).max().unwrap_or(0);
+        let highest = |node: &Node| {
+            node.setup
+                .speakers
+                .iter()
+                .filter(|_| !node.external)
+                .map(|speaker| speaker.channel)
+                .max()
+                .unwrap_or(0)
+        };
         self.nodes.iter().scan(0, |next, node| Some(std::mem::replace(next, *next + highest(node)))).collect()
     }
 }

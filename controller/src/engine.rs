@@ -15,6 +15,7 @@ use tokio::sync::mpsc;
 use crate::Error;
 use crate::cluster::Timeline;
 use crate::desk::Desk;
+use crate::gains_out::Tap;
 use crate::planner::Planner;
 use crate::source::input::Inputs;
 
@@ -43,6 +44,7 @@ pub(crate) struct Engine {
     pub progress: Arc<Progress>,
     /// It follows the show's gradually, so that blocks neither come in a burst nor pause.
     pub latency_ns: i64,
+    pub gains_out: Tap,
     /// Takes every node's block.
     pub out: mpsc::Sender<Vec<proto::Block>>,
 }
@@ -72,7 +74,11 @@ impl Engine {
             self.inputs
                 .iter_mut()
                 .for_each(|client| inputs.extend_from_slice(client.read(due_ns, line.rate)));
+            *self.planner.tally() = self.gains_out.is_due(frame, self.planner.array()).then(Vec::new);
             let blocks = if begun { self.planner.plan(&inputs)? } else { self.planner.silence() };
+            if let Some(routes) = self.planner.tally().take() {
+                self.gains_out.offer(frame, self.planner.array(), routes);
+            }
             // If the network thread has stalled, these would be stale before it woke.
             _ = self.out.try_send(blocks);
             self.progress.blocks.fetch_add(u64::from(begun), Relaxed);

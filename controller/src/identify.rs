@@ -39,6 +39,7 @@ impl Handle {
                 !scene.speakers[index].solo && scene.speakers.iter().any(|speaker| speaker.solo),
                 "another speaker is soloed".to_owned(),
             ),
+            (array.nodes[place.node].external, "its node is external, and gets no audio".to_owned()),
             (node != NodeState::Playing, format!("its node is {}", node.name())),
         ];
         if let Some((_, cause)) = silence.into_iter().find(|(holds, _)| *holds) {

@@ -12,6 +12,7 @@ mod desk;
 mod director;
 mod engine;
 mod error;
+mod gains_out;
 mod identify;
 mod index;
 mod live;

@@ -29,7 +29,7 @@ use crate::schedule::Schedule;
 use crate::serve::{self, Door, Throttle};
 use crate::source::Supply;
 use crate::source::input::{self, Inputs};
-use crate::{Array, Editing, Error, Memory, osc};
+use crate::{Array, Editing, Error, Memory, gains_out, osc};
 
 /// Long enough for the last fade to be planned at any sample rate, and then to leave.
 const FADE_OUT: Duration = Duration::from_millis(100);
@@ -115,6 +115,7 @@ impl Controller {
 
         let Handle { desk, progress, .. } = handle.clone();
         let (out, blocks) = mpsc::channel(LONGEST_QUEUE);
+        let (gains_out, sender) = gains_out::open(Arc::clone(&timeline));
         let engine = Engine {
             latency_ns: (planner.latency_ms() * 1e6) as i64,
             planner,
@@ -122,12 +123,15 @@ impl Controller {
             desk: Arc::clone(&desk),
             timeline: Arc::clone(&timeline),
             progress,
+            gains_out,
             out,
         };
         let (pings, scheduled) = (StampedSocket::new(pings)?, handle.clone());
         helpers.extend([
             Worker::spawn("pings", move |running| timeline.answer(pings, running))?,
             Worker::spawn("rigger", move |running| desk.keep_rigged(running))?,
+            // It ends after the engine, once the last fade is due at the loudspeakers.
+            Worker::spawn("gains-out", move |_| sender.run())?,
             Worker::spawn("schedule", move |running| schedule.run(&scheduled, running))?,
         ]);
         if let Some((memory, handle)) = memory.map(|memory| (memory, handle.clone())) {

@@ -86,5 +86,10 @@ impl Handle {
 }
 
 fn in_show(nodes: Vec<NodeStatus>, array: &Array) -> Vec<NodeStatus> {
-    nodes.into_iter().zip(&array.nodes).filter(|(_, node)| node.in_show).map(|(status, _)| status).collect()
+    nodes
+        .into_iter()
+        .zip(&array.nodes)
+        .filter(|(_, node)| node.in_show && !node.external)
+        .map(|(status, _)| status)
+        .collect()
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use periphon_clock::host;
+pub(crate) use periphon_proto::osc::Part;
 use rosc::OscMessage;
 
 use crate::Handle;
@@ -11,14 +12,6 @@ use crate::director::Batch;
 
 /// A sender whose clock is further ahead than this has it wrong.
 const FARTHEST_AHEAD: Duration = Duration::from_secs(24 * 3600);
-
-/// Messages that take effect together.
-#[derive(Debug, Default, PartialEq)]
-pub(crate) struct Part {
-    /// When they are to be heard, in nanoseconds of Unix time. With none, as soon as possible.
-    pub at_ns: Option<i64>,
-    pub messages: Vec<OscMessage>,
-}
 
 /// What came of messages that were taken.
 #[derive(Debug, Default)]

@@ -22,6 +22,11 @@ impl Fade {
         self.progress == 0.0
     }
 
+    /// The gain that it has come to.
+    pub fn gain(self) -> f32 {
+        curve(self.progress)
+    }
+
     /// Fades `channels` in, at a pace that would take `length` frames from silence.
     pub fn open<'a>(&mut self, length: usize, channels: impl IntoIterator<Item = &'a mut [f32]>) {
         if !self.is_open() {
@@ -39,10 +44,13 @@ impl Fade {
         let after = |frames: usize| (start + step * frames as f32).clamp(0.0, 1.0);
         for channel in channels {
             for (frame, sample) in channel.iter_mut().enumerate() {
-                let p = after(frame + 1);
-                *sample *= p * p * (3.0 - 2.0 * p);
+                *sample *= curve(after(frame + 1));
             }
             self.progress = after(channel.len());
         }
     }
+}
+
+fn curve(progress: f32) -> f32 {
+    progress * progress * (3.0 - 2.0 * progress)
 }

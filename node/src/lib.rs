@@ -1,13 +1,14 @@
 //! A node: it mixes routes, runs each speaker's chain and meets the clock. Internal to Periphon, with no stable API.
 //!
 //! [`Intake`] and [`Renderer`] are the signal path, and serve offline rendering too. [`playout`] and
-//! [`Deck`] put them on a card's clock, and [`run`] connects all that to a controller.
+//! [`Deck`] put them on a card's clock, and [`run`] connects all that to a controller. [`run_alone`] needs none.
 
 mod chain;
 mod deck;
 mod device;
 mod inlet;
 mod intake;
+mod matrix;
 mod meters;
 mod net;
 mod playout;
@@ -21,6 +22,7 @@ pub use deck::{CardTime, Deck, DeckHandle, Program};
 pub use device::Backend;
 pub use inlet::{Inlet, Revision, Terms};
 pub use intake::Intake;
+pub use matrix::{Board, Matrix, Standalone, run_alone};
 pub use meters::Monitor;
 pub use net::{Error, Options, run};
 pub use playout::{Parts, Playout, playout};

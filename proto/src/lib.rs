@@ -1,11 +1,14 @@
 //! What crosses the network. The .proto files are the public contract; this crate is internal to Periphon.
 
 mod dial;
+pub mod osc;
 mod ping;
+mod throttle;
 mod token;
 
 pub use dial::{Connection, Dial, DialError, describe};
 pub use ping::{PING_BYTES, Ping};
+pub use throttle::Throttle;
 pub use token::{Token, TokenError};
 
 #[allow(missing_docs, clippy::all, reason = "generated")]

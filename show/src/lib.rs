@@ -10,6 +10,7 @@ mod error;
 pub mod export;
 mod field;
 mod filter;
+mod gains_out;
 pub mod import;
 pub mod limits;
 mod model;
@@ -28,6 +29,7 @@ pub use command::{Command, CueCommand, Move, SourceCommand, SpeakerCommand};
 pub use error::Error;
 use error::Mistake;
 use field::Field;
+pub use gains_out::GainsOut;
 pub use ipnet::IpNet;
 pub use model::{
     Audio, Bed, ClockMode, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show, Signal,

@@ -59,6 +59,17 @@ pub const GAIN_DB: RangeInclusive<f64> = MIN_GAIN_DB..=MAX_GAIN_DB;
 /// The range of a click's `hz`.
 pub const CLICK_HZ: RangeInclusive<f64> = 0.01..=100.0;
 
+/// The most targets in `gains_out`.
+pub const MAX_GAINS_OUT: usize = 256;
+/// The range of a target's `rate_hz`.
+pub const GAINS_RATE_HZ: RangeInclusive<f64> = 1.0..=200.0;
+/// The range of a target's `refresh_s`.
+pub const REFRESH_S: RangeInclusive<f64> = 0.1..=3600.0;
+/// The range of a target's `floor_db`.
+pub const FLOOR_DB: RangeInclusive<f64> = -1000.0..=-40.0;
+/// The longest `gain_path` or `delay_path`.
+pub const MAX_OSC_PATH_BYTES: usize = 200;
+
 /// The longest node name, which has to fit in a JACK client's name.
 pub const MAX_NODE_NAME_BYTES: usize = 48;
 /// The largest show file.

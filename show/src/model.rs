@@ -35,6 +35,8 @@ pub struct Show {
     pub clock: ClockMode,
     /// Who may control the show.
     pub security: Security,
+    /// Where gains and delays are sent by OSC.
+    pub gains_out: Vec<crate::GainsOut>,
     /// Every node that has a speaker, in order of first appearance.
     pub nodes: Vec<Node>,
     /// In the file's order. At least one is a main speaker.
@@ -155,6 +157,8 @@ pub struct Node {
     pub name: String,
     /// Positive makes the whole node play later.
     pub trim_ms: f64,
+    /// Whether it is something that never joins the controller, such as a matrix mixer.
+    pub external: bool,
 }
 
 impl Node {
@@ -330,6 +334,11 @@ pub enum Audio {
     Input {
         /// A JACK port's full name.
         port: String,
+    },
+    /// An input that each node has for itself, so that only routes cross the network.
+    Local {
+        /// Its number on every node, from 1.
+        port: u32,
     },
 }
 

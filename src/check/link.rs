@@ -10,7 +10,8 @@ use periphon_spatial::PannerSpec;
 use super::{Kind, Warning, decoded_order, list};
 
 /// For each channel and block: its samples, and what frames them.
-const CHANNEL_BYTES: usize = BLOCK * size_of::<f32>() + 30;
+const CHANNEL_BYTES: usize = BLOCK * size_of::<f32>() + FRAME_BYTES;
+const FRAME_BYTES: usize = 30;
 /// For each moving route and block, and what a delay adds to that.
 const ROUTE_BYTES: usize = 9;
 const DELAY_BYTES: usize = 8;
@@ -57,33 +58,44 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
     let with_role = |role| reach(show, (0..show.speakers.len()).filter(|&k| show.speakers[k].role == role));
     let (mains, subs) = (with_role(Role::Main), with_role(Role::Sub));
     let mut bytes = vec![0; show.nodes.len()];
-    let mut send = |channels: usize, reach: &Reach, route_bytes: usize| {
+    let mut send = |channels: usize, channel_bytes: usize, reach: &Reach, route_bytes: usize| {
         for (bytes, routes) in bytes.iter_mut().zip(reach).filter(|(_, routes)| **routes > 0) {
-            *bytes += channels * (CHANNEL_BYTES + routes * route_bytes);
+            *bytes += channels * (channel_bytes + routes * route_bytes);
         }
     };
     for source in &show.sources {
         let delayed = matches!(source.panner, PannerSpec::Precedence { .. });
         let route_bytes = ROUTE_BYTES + if delayed { DELAY_BYTES } else { 0 };
+        let is_local = source.local().is_some();
+        let own_bytes = if is_local { FRAME_BYTES } else { CHANNEL_BYTES };
+        // A local source's bass cannot be summed on the controller, so it has routes of its own.
+        send(usize::from(is_local && show.crossover_hz.is_some()), 0, &subs, route_bytes);
         match &source.routing {
-            Routing::Point => send(1, &mains, route_bytes),
-            Routing::Direct(speakers) => send(1, &reach(show, speakers.iter().copied()), 0),
+            Routing::Point => send(1, own_bytes, &mains, route_bytes),
+            Routing::Direct(speakers) => send(1, own_bytes, &reach(show, speakers.iter().copied()), 0),
             Routing::Bed(bed) => {
                 let own = bed.decoder.as_ref().map(|matrix| reach(show, matrix.speakers.iter().copied()));
-                send(panned_channels(source, bed), own.as_ref().unwrap_or(&mains), route_bytes);
-                send(usize::from(bed.format.lfe().is_some()), &subs, 0);
+                send(
+                    panned_channels(source, bed),
+                    CHANNEL_BYTES,
+                    own.as_ref().unwrap_or(&mains),
+                    route_bytes,
+                );
+                send(usize::from(bed.format.lfe().is_some()), CHANNEL_BYTES, &subs, 0);
             }
         }
     }
     // The controller sums all the bass into one channel.
-    send(usize::from(show.crossover_hz.is_some()), &subs, 0);
+    let streams = show.sources.iter().any(|source| source.local().is_none());
+    send(usize::from(streams && show.crossover_hz.is_some()), CHANNEL_BYTES, &subs, 0);
     let blocks_per_s = f64::from(show.sample_rate) / BLOCK as f64;
     bytes.into_iter().map(|bytes| 8e-6 * bytes as f64 * blocks_per_s * WIRE_OVERHEAD).collect()
 }
 
 fn reach(show: &Show, speakers: impl Iterator<Item = usize>) -> Reach {
     let mut counts = vec![0; show.nodes.len()];
-    speakers.for_each(|speaker| counts[show.speakers[speaker].node] += 1);
+    let nodes = speakers.map(|speaker| show.speakers[speaker].node);
+    nodes.filter(|&node| !show.nodes[node].external).for_each(|node| counts[node] += 1);
     counts
 }
 

@@ -4,6 +4,7 @@ mod coverage;
 mod link;
 mod order;
 mod plot;
+mod routes;
 mod unfed;
 
 use std::fmt;
@@ -39,6 +40,8 @@ pub enum Kind {
     Link,
     /// Speakers that nothing plays.
     Unfed,
+    /// Routes that will not reach what is to apply them.
+    Routes,
 }
 
 impl Kind {
@@ -49,6 +52,7 @@ impl Kind {
             Self::Order => "order",
             Self::Link => "link",
             Self::Unfed => "unfed",
+            Self::Routes => "routes",
         }
     }
 
@@ -76,6 +80,7 @@ pub fn warnings_at(show: &Show, link_mbit: f64) -> Vec<Warning> {
         order::warnings(show, &layout),
         link::warnings(show, link_mbit),
         unfed::warnings(show),
+        routes::warnings(show),
     ]
     .concat()
 }

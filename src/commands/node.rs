@@ -7,6 +7,7 @@ use periphon_node::Options;
 use periphon_show::Node;
 use tracing::{Instrument, error_span};
 
+use crate::alone;
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Backend, Jack, Remote, within};
 use crate::process::Stop;
@@ -27,6 +28,8 @@ pub struct Args {
     wiring: Wiring,
     #[command(flatten, next_help_heading = "With --backend sim")]
     sim: Sim,
+    #[command(flatten, next_help_heading = "With no controller")]
+    alone: alone::Args,
 }
 
 /// Where the ports of JACK nodes go.
@@ -102,6 +105,12 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         }),
     };
     let span = error_span!("node", name = %args.name);
+    if let Some(alone) = args.alone.prepare(&args.name, &backend)? {
+        if args.backend == Backend::Jack && !args.jack.wait(&stop).await? {
+            return Ok(());
+        }
+        return Ok(periphon_node::run_alone(alone, stop.asked()).instrument(span).await?);
+    }
     let options = Options { name: args.name, controller: args.remote.dial()?, backend };
     if args.backend == Backend::Jack && !args.jack.wait(&stop).await? {
         return Ok(());

@@ -52,7 +52,9 @@ fn render(args: &Args, stop: &Stop) -> Outcome {
     let show = periphon_show::load(&args.show)?;
     vet_output(args, &show)?;
     crate::check::review(&show);
-    for source in show.sources.iter().filter(|source| matches!(source.audio, Audio::Input { .. })) {
+    for source in
+        show.sources.iter().filter(|source| matches!(source.audio, Audio::Input { .. } | Audio::Local { .. }))
+    {
         warn!("source {} is a live input, so it is silent in a render", source.id);
     }
     let (rate, channels) = (f64::from(show.sample_rate), show.speakers.len());

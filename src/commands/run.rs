@@ -81,9 +81,13 @@ impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
     pub async fn play(self, controller: Controller, stop: impl Future<Output = ()>) -> Outcome {
         let (address, handle) = (reachable(controller.listening().grpc), controller.handle());
         let (listed, started) = (handle.clone(), handle.clone());
-        let names = move || listed.array().nodes.iter().map(|node| node.name.clone()).collect();
+        let names = move || {
+            let array = listed.array();
+            own_nodes(&array).into_iter().map(|node| array.nodes[node].name.clone()).collect()
+        };
         let mut nodes = children::supervise(names, move |node, starts| {
-            self.command(&started.array(), address, node, starts)
+            let array = started.array();
+            self.command(&array, address, own_nodes(&array)[node], starts)
         })?;
         let failed = async {
             while !nodes.has_ended() {
@@ -118,6 +122,11 @@ impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
         }
         command
     }
+}
+
+/// The nodes that need a process. An edit can only add to them.
+fn own_nodes(array: &Array) -> Vec<usize> {
+    (0..array.nodes.len()).filter(|&node| !array.nodes[node].external).collect()
 }
 
 fn reachable(listening: SocketAddr) -> SocketAddr {

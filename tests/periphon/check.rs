@@ -159,3 +159,40 @@ fn a_plot_replaces_no_other_kind_of_file_by_any_path() {
     assert_fails(&check(json!({"speakers": quad("aaaa")}), &["--plot", &roundabout]).1, 2, &[".svg"]);
     assert_fails(&check(json!({"speakers": quad("aaaa")}), &["--plot", "/dev/full"]).1, 1, &["make room"]);
 }
+
+#[test]
+fn what_gains_out_would_lose_is_named() {
+    let mut speakers = quad("aabb");
+    speakers[0]["invert"] = json!(true);
+    let mixer =
+        json!({"address": 9000, "node": "a", "trims": true, "unit": "db", "gain_path": "/{input}/{output}"});
+    let sources = json!([
+        {"local": 1, "panner": "precedence"},
+        {"local": 2, "panner": {"type": "ambisonic", "order": 1}},
+        {"file": "4.wav", "bed": "ambix"},
+        {"signal": "pink"},
+    ]);
+    let mut show = json!({"speakers": speakers, "gains_out": [mixer], "sources": sources});
+    let lost: [&[&str]; 4] = [
+        &["routes", "beds", "source 3"],
+        &["routes", "delay_path", "source 1"],
+        &["routes", "sign", "source 2"],
+        &["routes", "invert", "`fl`"],
+    ];
+    assert_warns(show.clone(), &[], &[&[&["routes", "external: true", "`a`"][..]], &lost[..]].concat());
+    show["nodes"] = json!({"a": {"external": true}, "b": {"external": true}});
+    let unserved: &[&str] = &["routes", "nothing is sent", "`b`"];
+    assert_warns(
+        show,
+        &[],
+        &[unserved, lost[0], &["routes", "audio", "source 4"], lost[1], lost[2], lost[3]],
+    );
+}
+
+#[test]
+fn local_sources_load_a_link_with_their_routes_alone() {
+    let show = |source: Value| json!({"speakers": quad("aaaa"), "sources": vec![source; 100]});
+    assert_warns(show(json!({"signal": "pink"})), &["--link-mbit=100"], &[&["link"]]);
+    assert_warns(show(json!({"local": 1})), &["--link-mbit=100"], &[]);
+    assert_warns(show(json!({"local": 1})), &["--link-mbit=10"], &[&["link", "11 Mbit/s"]]);
+}

@@ -206,6 +206,35 @@ fn a_node_gets_only_the_sources_that_it_sounds_and_a_later_minor_version_is_welc
 }
 
 #[test]
+fn a_local_source_goes_with_no_audio_and_only_to_a_node_that_can_play_it() {
+    let sources = json!([{"id": 1, "local": 5, "aed": [-45, 0, 2]}]);
+    let mut site = Site::new(json!({"heal": false, "speakers": quad("abaa"), "sources": sources}));
+    site.play(&[("a", 0.0)]);
+    let origins = |hello: Hello| {
+        impersonate(&site, hello, async |stream| {
+            let mut stream = stream.unwrap().skip(20);
+            let Some(controller_message::Kind::Block(block)) = stream.next().await.unwrap().unwrap().kind
+            else {
+                panic!()
+            };
+            // The reports stop while `status` runs, so a slow machine may find the node lost.
+            let mut node = site.node("b");
+            for _ in 0..50 {
+                if node["state"] == "lost" {
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                    node = site.node("b");
+                }
+            }
+            let told = node["advice"].to_string().contains("too old");
+            (block.inputs.into_iter().filter_map(|input| input.origin).collect::<Vec<_>>(), told)
+        })
+    };
+    assert_eq!(origins(hello("b")), (Vec::new(), true));
+    let able = Hello { capabilities: vec![periphon_proto::LOCAL_INPUTS.into()], ..hello("b") };
+    assert_eq!(origins(able), (vec![periphon_proto::input::Origin::Local(5)], false));
+}
+
+#[test]
 fn wrong_nodes_are_told_why_and_the_show_goes_on() {
     let mut site =
         Site::new(json!({"speakers": [{"aed": [0, 0, 2], "node": "stage"}], "sources": noise_at(0)}));

@@ -12,6 +12,7 @@ mod jack;
 mod network;
 mod osc;
 mod render;
+mod routes;
 mod security;
 mod soak;
 mod support;

@@ -31,7 +31,8 @@ use crate::{Array, lock};
 pub(crate) const TICK: Duration = Duration::from_millis(25);
 /// A node whose audio ran out this long ago is not playing, whatever it says.
 const STALE_NS: i64 = 250_000_000;
-/// Once one node plays, the show waits this many ticks for those that are still syncing.
+/// Once one node plays, the show waits this many ticks for those that are still syncing. With `gains_out`,
+/// which needs no node, it waits no longer for the first.
 const START_PATIENCE: u32 = 120;
 
 /// Names one session of one node.
@@ -49,6 +50,8 @@ struct Seats {
     leader: Option<usize>,
     /// Ticks since a node first played.
     waited: u32,
+    /// Ticks that the show has had `gains_out`.
+    served: u32,
 }
 
 pub(crate) struct Cluster {
@@ -59,7 +62,8 @@ pub(crate) struct Cluster {
 
 impl Cluster {
     pub fn new(desk: Arc<Desk>, timeline: Arc<Timeline>) -> Self {
-        let state = Mutex::new(Seats { array: desk.array(), seats: Vec::new(), leader: None, waited: 0 });
+        let state =
+            Mutex::new(Seats { array: desk.array(), seats: Vec::new(), leader: None, waited: 0, served: 0 });
         let cluster = Self { desk, timeline, state };
         cluster.stage(cluster.desk.array());
         cluster
@@ -102,6 +106,12 @@ impl Cluster {
         }
         let mut state = lock(&self.state);
         let node = find(&state.array, &printable(&hello.name))?;
+        if state.array.nodes[node].external {
+            return Err(Status::not_found(format!(
+                "the show marks node `{}` as external; remove `external`, or start the node with `--routes-osc`",
+                state.array.nodes[node].name
+            )));
+        }
         let key = getrandom::u64().map_err(|error| Status::internal(error.to_string()))? | 1;
         let (terms, feed) = state.seats[node].admit(hello, address, key)?;
         self.timeline.set_key(node, key);
@@ -158,10 +168,14 @@ impl Cluster {
                 self.timeline.set_key(node, 0);
             }
         }
-        let playing: Vec<bool> = state.seats.iter().map(Seat::is_dependable).collect();
+        let mut playing: Vec<bool> = state.seats.iter().map(Seat::is_dependable).collect();
         let syncing = state.seats.iter().any(|seat| seat.state() == NodeState::Syncing);
         state.waited = state.waited.saturating_add(playing.contains(&true).into());
-        let ready = state.waited > if syncing { START_PATIENCE } else { 0 };
+        state.served = state.served.saturating_add((!state.array.show.gains_out.is_empty()).into());
+        let ready = state.waited > if syncing { START_PATIENCE } else { 0 }
+            || state.served > START_PATIENCE
+            || state.array.show.nodes.iter().all(|node| node.external);
+        playing.iter_mut().zip(&state.array.nodes).for_each(|(playing, node)| *playing |= node.external);
         drop(state);
         self.desk.set_nodes(playing, ready);
     }

@@ -20,6 +20,8 @@ struct Session {
     instance: u64,
     address: Option<SocketAddr>,
     software: String,
+    /// It lists the capability to play its own inputs.
+    has_inputs: bool,
     feeder: Feeder,
     silent_ticks: u32,
     health: Health,
@@ -113,6 +115,7 @@ impl Seat {
             instance,
             address,
             software,
+            has_inputs: hello.capabilities.iter().any(|name| name == proto::LOCAL_INPUTS),
             feeder,
             silent_ticks: 0,
             health,
@@ -196,8 +199,11 @@ impl Seat {
     }
 
     /// A lost node is still sent its blocks: after a hiccup shorter than the latency, they are in time.
-    pub fn send(&mut self, block: proto::Block) {
+    pub fn send(&mut self, mut block: proto::Block) {
         if let Some(session) = &mut self.session {
+            if !session.has_inputs {
+                block.inputs.retain(|input| !matches!(input.origin, Some(proto::input::Origin::Local(_))));
+            }
             session.feeder.send(block, &self.terms);
         }
     }
@@ -227,6 +233,11 @@ impl Seat {
                     software: Some(session.software.clone()),
                     ..session.health.status(self.terms.timing.latency_ms)
                 };
+                if !session.has_inputs && !self.terms.setup.local_inputs.is_empty() {
+                    status.advice.push(
+                        "it is too old to play `local` sources, so it leaves them out: upgrade it".to_owned(),
+                    );
+                }
                 if !session.probation.is_over() {
                     let wait_s = session.probation.wait_s();
                     status.advice.push(format!(

@@ -1,13 +1,13 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
+use periphon_proto::osc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rosc::{OscMessage, OscPacket, OscType};
 
 use super::{Request, answer, branches, number, select};
 use crate::Array;
-use crate::osc::packet;
 use crate::scene::Scene;
 
 /// Words as arguments: numbers where they are, and text otherwise.
@@ -219,12 +219,12 @@ fn bundle(timetag: u64, elements: &[Vec<u8>]) -> Vec<u8> {
 fn a_nested_bundle_is_never_sooner_than_its_holder_and_a_broken_one_voids_it() {
     let (good, at) = (encode("/master/mute 1"), |seconds: u64| (2_208_988_800 + seconds) << 32 | 1 << 31);
     let inner = [1, at(3), at(9)].map(|timetag| bundle(timetag, std::slice::from_ref(&good)));
-    let parts = packet::parts(&bundle(at(5), &inner)).unwrap();
+    let parts = osc::parts(&bundle(at(5), &inner)).unwrap();
     let times: Vec<_> = parts.iter().map(|part| (part.at_ns, part.messages.len())).collect();
     assert_eq!(times, [(Some(5_500_000_000), 2), (Some(9_500_000_000), 1)]);
     let nested = (0..9).fold(good.clone(), |inner, _| bundle(1, &[inner]));
     for (bad, word) in [(good[..good.len() - 4].to_vec(), "cut short"), (nested, "nested")] {
-        assert!(packet::parts(&bundle(1, &[good.clone(), bad])).unwrap_err().contains(word));
+        assert!(osc::parts(&bundle(1, &[good.clone(), bad])).unwrap_err().contains(word));
     }
 }
 
@@ -286,7 +286,7 @@ proptest! {
             packet[at] = byte;
         }
         let mut scene = scene();
-        packet::parts(&packet).into_iter().flatten().for_each(|part| _ = take(&mut scene, part.messages));
+        osc::parts(&packet).into_iter().flatten().for_each(|part| _ = take(&mut scene, part.messages));
         assert_sound(&mut scene);
     }
 }

@@ -105,6 +105,7 @@ fn sound(source: &Source) -> String {
             format!("{} {}", path.file_name().unwrap_or_default().to_string_lossy(), channel.unwrap_or(0))
         }
         Audio::Input { port } => port.clone(),
+        Audio::Local { port } => format!("local {port}"),
         Audio::Signal(signal) => signal.name().to_owned(),
     }
 }

@@ -1,7 +1,6 @@
 //! Control by OSC over UDP.
 
 mod monitor;
-pub(crate) mod packet;
 mod reply;
 mod subscriptions;
 
@@ -13,7 +12,7 @@ use std::time::Duration;
 
 use ipnet::IpNet;
 use periphon_card::Worker;
-use periphon_proto::printable;
+use periphon_proto::{osc, printable};
 use tracing::warn;
 
 use self::monitor::Monitor;
@@ -81,7 +80,7 @@ impl Server {
             if self.is_own(from) {
                 continue;
             }
-            let parts = self.vet(from.ip()).and_then(|()| packet::parts(&buffer[..length]));
+            let parts = self.vet(from.ip()).and_then(|()| osc::parts(&buffer[..length]));
             let shown = self
                 .monitor
                 .as_ref()

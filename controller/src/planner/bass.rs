@@ -8,7 +8,7 @@ use periphon_spatial::Pan;
 
 use super::Pace;
 use super::layer::delay;
-use super::routes::{Outbox, Part};
+use super::routes::{Outbox, Part, widen};
 use crate::source::Lane;
 
 /// No voice has this id.
@@ -87,24 +87,33 @@ pub(super) struct Subs {
 }
 
 impl Subs {
-    /// Sends this block's sum. Call it after every voice has been planned.
-    pub fn plan(&mut self, cpu: Cpu, pace: Pace, started: bool, outbox: &mut Outbox) {
+    /// Moves on to the current block, and writes the shares at both its ends.
+    pub fn advance(&mut self, pace: Pace, started: bool, shares: &mut [Pan; 2]) {
         self.leaving.take_if(|(_, since)| pace.progress(*since, pace.frame) == 1.0);
         if self.leaving.is_none() && self.wanted != self.current {
             let old = std::mem::replace(&mut self.current, self.wanted.clone());
             self.leaving = started.then_some((old, pace.frame));
         }
+        let (old, since) =
+            self.leaving.as_ref().map_or((&self.current, pace.frame), |(old, since)| (old, *since));
+        let [start, end] = shares;
+        widen(old, &self.current, start);
+        widen(&self.current, old, end);
+        let (first, last) = (pace.progress(since, pace.frame), pace.progress(since, pace.end()));
+        // Bass adds as amplitudes, so the crossfade is a straight one.
+        for (start, end) in start.gains.iter_mut().zip(&mut end.gains) {
+            (*start, *end) = (*start + (*end - *start) * first, *start + (*end - *start) * last);
+        }
+    }
+
+    /// Sends this block's sum. Call it after every voice has been planned.
+    pub fn plan(&self, cpu: Cpu, pace: Pace, outbox: &mut Outbox) {
         let Some(sum) = outbox.bass.finish(cpu) else { return };
         outbox.hold(self.leaving.as_ref().map(|(_, since)| *since), pace);
-        let mut weight = Ramp::steady(1.0);
-        // Bass adds as amplitudes, so the crossfade is a straight one.
-        if let Some((old, since)) = &self.leaving {
-            weight =
-                Ramp { start: pace.progress(*since, pace.frame), end: pace.progress(*since, pace.end()) };
-            let weight = Ramp { start: 1.0 - weight.start, end: 1.0 - weight.end };
-            outbox.route(INPUT, Part { pans: Ramp::steady(old), weight, keep_bass: None }, false);
-        }
-        outbox.route(INPUT, Part { pans: Ramp::steady(&self.current), weight, keep_bass: None }, false);
+        let shares = std::mem::take(&mut outbox.shares);
+        let pans = Ramp { start: &shares[0], end: &shares[1] };
+        outbox.route(INPUT, Part { pans, weight: Ramp::steady(1.0), keep_bass: None }, false);
+        outbox.shares = shares;
         outbox.deliver([&[], &sum[..], &[]], false, |_| false);
     }
 }

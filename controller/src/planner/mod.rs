@@ -5,6 +5,7 @@ mod course;
 mod crossfade;
 mod layer;
 mod level;
+mod local;
 mod routes;
 mod trims;
 mod voice;
@@ -18,6 +19,7 @@ use periphon_proto as proto;
 use self::bass::Subs;
 use self::routes::Outbox;
 use self::voice::Voice;
+use crate::gains_out::Route;
 use crate::scene::{Aspect, Scene, SourceState, progress};
 use crate::source::{Player, Supply};
 use crate::{Array, Placer, Rig};
@@ -131,6 +133,9 @@ impl Planner {
             };
             self.voices.extend(voice);
         }
+        for (voice, source) in self.voices.iter_mut().zip(&array.show.sources) {
+            voice.matrix_input = source.matrix_input();
+        }
         self.departing.extend(old.into_iter().flatten());
         self.departing.iter_mut().for_each(|voice| voice.player.dismiss());
         self.array = array;
@@ -210,6 +215,7 @@ impl Planner {
         }
         self.outbox.blocks = self.silence();
         self.outbox.trims.advance(pace);
+        self.subs.advance(pace, self.started, &mut self.outbox.shares);
         let probes = self.probe.iter_mut().map(|(voice, _)| voice).chain(&mut self.spent_probes);
         for voice in self.voices.iter_mut().chain(&mut self.departing).chain(probes) {
             if !self.started {
@@ -218,7 +224,7 @@ impl Planner {
             voice.player.advance(self.cpu, pace.frame + REACH as i64, BLOCK, inputs)?;
             voice.plan(pace, &mut self.outbox);
         }
-        self.subs.plan(self.cpu, pace, self.started, &mut self.outbox);
+        self.subs.plan(self.cpu, pace, &mut self.outbox);
         for fading in [&mut self.departing, &mut self.spent_probes] {
             fading.retain(|voice| !voice.player.is_silent(true));
         }
@@ -232,6 +238,16 @@ impl Planner {
             proto::Block { frame: self.pace.frame, inputs: Vec::new(), revision: self.array.revision };
             self.array.nodes.len()
         ]
+    }
+
+    /// While there is a list here, planning a block adds every source's routes to it.
+    pub fn tally(&mut self) -> &mut Option<Vec<Route>> {
+        &mut self.outbox.tally
+    }
+
+    /// The revision that it plays.
+    pub fn array(&self) -> &Arc<Array> {
+        &self.array
     }
 
     /// How long before it is due each block should be planned.

@@ -10,6 +10,7 @@ use super::bass::Bass;
 use super::layer::delay;
 use super::trims::Trims;
 use crate::Place;
+use crate::gains_out::Route;
 use crate::source::Lane;
 
 /// The routes that one layer gives one signal.
@@ -26,6 +27,10 @@ pub(super) struct Outbox {
     pub blocks: Vec<proto::Block>,
     pub bass: Bass,
     pub trims: Trims,
+    /// The subs' shares of the bass at both ends of the block, over the same speakers.
+    pub shares: [Pan; 2],
+    /// Every source's routes as the block ends, if they are wanted.
+    pub tally: Option<Vec<Route>>,
     sample_rate: f32,
     /// For the signal in hand: the frames before its routes begin to change.
     hold_frames: u32,
@@ -43,6 +48,8 @@ impl Outbox {
             blocks: Vec::new(),
             bass: Bass::default(),
             trims: Trims::default(),
+            shares: Default::default(),
+            tally: None,
             sample_rate: sample_rate as f32,
             hold_frames: 0,
             nodes: Vec::new(),
@@ -126,14 +133,22 @@ impl Outbox {
         let bytes = |samples: &[f32]| Bytes::copy_from_slice(bytemuck::cast_slice(samples));
         let after = if delayed { bytes(after) } else { Bytes::new() };
         let audio = proto::Audio { samples: bytes(samples), after, before: Bytes::new() };
-        let (mut history, copies) = (None, self.nodes.len());
-        // Every node shares the one copy.
-        for (node, mut audio) in self.nodes.drain(..).zip(std::iter::repeat_n(audio, copies)) {
-            let Some(input) = self.blocks[node].inputs.last_mut() else { continue };
+        let mut history = None;
+        self.seal(|node| {
+            // Every node shares the one copy.
+            let mut audio = audio.clone();
             if delayed && lacks_history(node) {
                 audio.before = history.get_or_insert_with(|| bytes(before)).clone();
             }
-            input.origin = Some(Origin::Audio(audio));
+            Origin::Audio(audio)
+        });
+    }
+
+    /// Finishes the inputs just routed, with each node's origin.
+    pub fn seal(&mut self, mut origin: impl FnMut(usize) -> Origin) {
+        for node in self.nodes.drain(..) {
+            let Some(input) = self.blocks[node].inputs.last_mut() else { continue };
+            input.origin = Some(origin(node));
             if input.gain_end == input.gain_start {
                 input.gain_end.clear();
             }

@@ -30,6 +30,8 @@ struct Goal {
 
 pub(super) struct Voice {
     pub player: Player,
+    /// What `gains_out` calls it.
+    pub matrix_input: Option<u32>,
     /// The id of its first lane's input. The others follow.
     id: u32,
     /// None until it has a placer.
@@ -53,6 +55,7 @@ impl Voice {
         Self {
             delayed_until: vec![Vec::new(); player.lanes.len()],
             player,
+            matrix_input: None,
             id,
             goal: None,
             layer: None,
@@ -194,6 +197,13 @@ impl Voice {
                 weight,
                 keep_bass: layer.placer.keep_bass.as_deref(),
             });
+            if let Some(input) = self.matrix_input {
+                outbox.note(input, self.player.gate(), parts.clone(), pace);
+            }
+            if let Some(port) = self.player.local {
+                outbox.post_local((self.id, port), lane, parts, changing.then_some(self.onset), pace);
+                continue;
+            }
             outbox.post(self.id.wrapping_add(index as u32), lane, parts, |node| {
                 until.resize(until.len().max(node + 1), i64::MIN);
                 std::mem::replace(&mut until[node], pace.end()) != pace.frame

@@ -11,6 +11,7 @@ pub(super) fn vet(old: &Array, new: &Array, shared_card: bool) -> Result<(), Str
         ("sample_rate", was.sample_rate != is.sample_rate),
         ("listen", was.listen != is.listen),
         ("clock", was.clock != is.clock),
+        ("external", old.nodes.iter().zip(&new.nodes).any(|(was, is)| was.external != is.external)),
         ("security", was.security != is.security),
     ];
     if let Some((key, _)) = fixed.iter().find(|(_, changed)| *changed) {

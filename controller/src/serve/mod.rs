@@ -4,11 +4,11 @@ mod control;
 mod door;
 mod http;
 mod metrics;
-mod throttle;
 mod tls;
 
 use std::sync::Arc;
 
+pub(crate) use periphon_proto::Throttle;
 use periphon_proto::cluster_server::ClusterServer;
 use periphon_proto::control_server::ControlServer;
 use periphon_proto::{DESCRIPTORS, bounds};
@@ -16,7 +16,6 @@ use tonic::service::Routes;
 
 pub(crate) use self::door::Door;
 pub(crate) use self::http::router as http;
-pub(crate) use self::throttle::Throttle;
 use crate::Handle;
 use crate::cluster::ClusterService;
 

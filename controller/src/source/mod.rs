@@ -58,6 +58,8 @@ pub(crate) fn shape(source: &Source) -> (usize, Option<f64>) {
 pub(crate) struct Player {
     reel: Reel,
     pub lanes: Vec<Lane>,
+    /// The nodes' own port, if the source is local. Its lane then holds its envelope.
+    pub local: Option<u32>,
     channels: usize,
     interleaved: Vec<f32>,
 }
@@ -81,6 +83,7 @@ impl Player {
         Ok(Self {
             reel: Reel::new(Origin::open(source, sample_rate, supply)?, channels, sample_rate),
             lanes: bands.into_iter().flat_map(|band| std::iter::repeat_n(band, channels)).map(lane).collect(),
+            local: source.local(),
             channels,
             interleaved: vec![0.0; BLOCK * channels],
         })
@@ -110,6 +113,11 @@ impl Player {
     /// Whether it is stopped, and starts nothing before `frame`.
     pub fn is_idle_until(&self, frame: i64) -> bool {
         self.reel.is_idle_until(frame)
+    }
+
+    /// How far playing and stopping let it through as the block ends.
+    pub fn gate(&self) -> f32 {
+        self.local.map_or(self.reel.gate(), |_| self.lanes[0].samples()[2][0])
     }
 
     /// Whether every lane is silent.

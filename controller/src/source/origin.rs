@@ -1,4 +1,4 @@
-//! The four places that samples come from.
+//! The places that samples come from.
 
 use periphon_dsp::Block;
 use periphon_media::{Disk, Error, Flow, Options, Reader, Stream};
@@ -21,12 +21,15 @@ pub(super) enum Origin {
     Stream(Stream),
     /// The live input with this index, if it is connected.
     Input(Option<usize>),
+    /// The nodes have the samples. A constant 1 stands for them, so that what is played is the envelope.
+    Local,
 }
 
 impl Origin {
     pub fn open(source: &Source, sample_rate: u32, supply: &Supply<'_>) -> Result<Self, Error> {
         Ok(match source.audio {
             Audio::Signal(ref signal) => Self::Signal(Generator::new(signal, sample_rate, source.id)),
+            Audio::Local { .. } => Self::Local,
             Audio::Input { ref port } => Self::Input(supply.ports.iter().position(|known| known == port)),
             Audio::File { ref path, channel, looped, .. } => {
                 let reader = match &source.routing {
@@ -61,6 +64,7 @@ impl Origin {
                 return Ok(count == out.len());
             }
             Self::Stream(stream) => return Ok(stream.read(out) != Flow::Ended),
+            Self::Local => out.fill(1.0),
             Self::Input(index) => {
                 let block = index.and_then(|index| inputs.get(index)).unwrap_or(&Block::SILENCE);
                 out.copy_from_slice(&block[offset..][..out.len()]);
@@ -71,7 +75,7 @@ impl Origin {
 
     /// Whether it only has what is happening now.
     pub fn is_live(&self) -> bool {
-        matches!(self, Self::Input(_))
+        matches!(self, Self::Input(_) | Self::Local)
     }
 
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
@@ -79,7 +83,7 @@ impl Origin {
             Self::Signal(generator) => generator.seek(frame),
             Self::File(reader) => reader.seek(frame)?,
             Self::Stream(stream) => stream.seek(frame),
-            Self::Input(_) => {}
+            Self::Input(_) | Self::Local => {}
         }
         Ok(())
     }

@@ -65,6 +65,11 @@ impl Reel {
         self.playing.iter_mut().for_each(|take| take.stops = i64::MIN);
     }
 
+    /// How far it lets its sound through, whatever that sound is.
+    pub fn gate(&self) -> f32 {
+        self.playing.map_or(0.0, |_| self.fade.gain())
+    }
+
     pub fn is_idle_until(&self, frame: i64) -> bool {
         self.playing.is_none() && self.next.is_none_or(|take| take.starts >= frame.min(take.stops))
     }

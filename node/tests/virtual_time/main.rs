@@ -2,6 +2,7 @@
 
 mod contract;
 mod local;
+mod matrix;
 mod world;
 
 use std::f64::consts::TAU;

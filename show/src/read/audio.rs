@@ -1,4 +1,4 @@
-//! Where a source's sound comes from: `file`, `signal` or `input`.
+//! Where a source's sound comes from: `file`, `signal`, `input` or `local`.
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
@@ -8,7 +8,7 @@ use periphon_media::{Error as MediaError, Info, MAX_CHANNELS};
 
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
-use crate::limits::CLICK_HZ;
+use crate::limits::{CLICK_HZ, MAX_CHANNEL};
 use crate::table::Table;
 use crate::text::missing_file_help;
 use crate::{Audio, Signal};
@@ -29,10 +29,10 @@ impl<'a> AudioReader<'a> {
     }
 
     pub fn read(&mut self, source: &Table) -> Result<Audio> {
-        let Some((kind, field)) = source.one_of(&["file", "signal", "input"])? else {
+        let Some((kind, field)) = source.one_of(&["file", "signal", "input", "local"])? else {
             return Err(source
                 .field
-                .mistake("this source has nothing to play", "add `file`, `signal` or `input`"));
+                .mistake("this source has nothing to play", "add `file`, `signal`, `input` or `local`"));
         };
         for entry in &source.entries {
             if let Some((key, owner)) =
@@ -45,6 +45,7 @@ impl<'a> AudioReader<'a> {
         match kind {
             "file" => self.file(field, source),
             "signal" => self.signal(field, source).map(Audio::Signal),
+            "local" => Ok(Audio::Local { port: field.whole(1..=MAX_CHANNEL)? }),
             _ => input(field),
         }
     }

@@ -5,6 +5,7 @@ mod chains;
 mod changes;
 mod cues;
 mod decoders;
+mod gains_out;
 mod motion;
 mod network;
 mod nodes;
@@ -19,6 +20,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 pub use cues::DAYS;
+pub use gains_out::UNITS;
 pub use panner::panner;
 use periphon_spatial::Vec3;
 pub use routing::BEDS;
@@ -47,6 +49,7 @@ const KEYS: &[&str] = &[
     "clock",
     "security",
     "nodes",
+    "gains_out",
     "chains",
     "speakers",
     "decoders",
@@ -68,6 +71,7 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/security", network::SECURITY_KEYS),
     ("/properties/security/properties/tls", network::TLS_KEYS),
     ("/properties/nodes/additionalProperties", nodes::KEYS),
+    ("/properties/gains_out/items", gains_out::KEYS),
     ("/properties/speakers/items", speakers::KEYS),
     ("/properties/decoders/additionalProperties", decoders::KEYS),
     ("/properties/sources/items", sources::KEYS),
@@ -104,6 +108,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         heal: table.or("heal", true, Field::flag)?,
         clock: table.or("clock", ClockMode::default(), |f| f.choice(&ClockMode::ALL, ClockMode::name))?,
         security: table.maybe("security", |f| network::security(f, folder))?.unwrap_or_default(),
+        gains_out: Vec::new(),
         nodes: Vec::new(),
         speakers: Vec::new(),
         sources: Vec::new(),
@@ -124,6 +129,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     let decoders = table.or("decoders", Decoders::new(), |f| decoders::read(f, &show))?;
     show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &mut show, &decoders, folder))?;
     show.cues = table.or("cues", Vec::new(), |f| cues::read(f, &mut show))?;
+    show.gains_out = table.or("gains_out", Vec::new(), |f| gains_out::read(f, &show))?;
 
     let sounds = show.sources.iter().filter_map(|source| match &source.audio {
         Audio::File { path, .. } => Some(path.clone()),

@@ -49,7 +49,7 @@ fn osc_ports(field: Field) -> Result<Vec<SocketAddr>> {
     Ok(addresses)
 }
 
-fn address(field: Field) -> Result<SocketAddr> {
+pub fn address(field: Field) -> Result<SocketAddr> {
     let text = field.value.text().unwrap_or("").trim().to_ascii_lowercase();
     let local = text.strip_prefix("localhost:").unwrap_or(&text).parse::<u16>();
     local.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse()).map_err(|_| {

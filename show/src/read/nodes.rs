@@ -6,8 +6,9 @@ use crate::field::{Field, Result};
 use crate::limits::{MAX_NODE_NAME_BYTES, MAX_NODES, MAX_TRIM_MS};
 use crate::suggest::offer;
 use crate::table::{Entry, Table};
+use crate::yaml::Spot;
 
-pub const KEYS: &[&str] = &["trim_ms"];
+pub const KEYS: &[&str] = &["trim_ms", "external"];
 
 /// The index of a speaker's node, which is added to `nodes` if it is new.
 pub fn enrol(speaker: &Table, nodes: &mut Vec<Node>) -> Result<usize> {
@@ -19,7 +20,7 @@ pub fn enrol(speaker: &Table, nodes: &mut Vec<Node>) -> Result<usize> {
         let cause = format!("too many nodes: the limit is {MAX_NODES}");
         return Err(Mistake::new(speaker.spot("node"), cause, "put more speakers on each node"));
     }
-    nodes.push(Node { name: name.to_owned(), trim_ms: 0.0 });
+    nodes.push(Node { name: name.to_owned(), trim_ms: 0.0, external: false });
     Ok(nodes.len() - 1)
 }
 
@@ -37,13 +38,18 @@ fn name(field: Field<'_>) -> Result<&str> {
 /// Applies the `nodes` section to the nodes that the speakers named.
 pub fn options(field: Field, nodes: &mut [Node]) -> Result<()> {
     for Entry { key, key_at, field } in Table::open(field, "{front: {trim_ms: 0.5}}")?.entries {
-        let Some(index) = nodes.iter().position(|node| node.name == key) else {
-            let names: Vec<_> = nodes.iter().map(|node| node.name.as_str()).collect();
-            let cause = format!("no speaker is on a node called {}", quoted(key));
-            return Err(Mistake::new(key_at, cause, offer(key, &names)));
-        };
+        let index = find(key, key_at, nodes)?;
         let table = Table::of(field, KEYS)?;
         nodes[index].trim_ms = table.or("trim_ms", 0.0, |f| f.number(-MAX_TRIM_MS..=MAX_TRIM_MS))?;
+        nodes[index].external = table.or("external", false, Field::flag)?;
     }
     Ok(())
+}
+
+/// The index of the node with this name.
+pub fn find(name: &str, at: Spot, nodes: &[Node]) -> Result<usize> {
+    nodes.iter().position(|node| node.name == name).ok_or_else(|| {
+        let names: Vec<_> = nodes.iter().map(|node| node.name.as_str()).collect();
+        Mistake::new(at, format!("no speaker is on a node called {}", quoted(name)), offer(name, &names))
+    })
 }

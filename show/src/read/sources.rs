@@ -15,9 +15,9 @@ use crate::table::Table;
 use crate::{Motion, Show, Source};
 
 pub const KEYS: &[&str] = &[
-    "id", "name", "file", "channel", "loop", "signal", "hz", "input", "xyz", "aed", "gain_db", "mute",
-    "play", "panner", "orbit", "speakers", "bed", "ypr", "decoder", "spread", "path", "wander", "glide_ms",
-    "attached",
+    "id", "name", "file", "channel", "loop", "signal", "hz", "input", "local", "xyz", "aed", "gain_db",
+    "mute", "play", "panner", "orbit", "speakers", "bed", "ypr", "decoder", "spread", "path", "wander",
+    "glide_ms", "attached",
 ];
 
 pub fn read(field: Field, show: &mut Show, decoders: &Decoders, folder: &Path) -> Result<Vec<Source>> {

@@ -3,6 +3,7 @@
 //! It gives each word's usual spelling, where the reader takes others too, and it leaves to the
 //! reader whatever depends on other keys or on files.
 
+mod gains_out;
 mod parts;
 mod programme;
 #[cfg(test)]
@@ -35,6 +36,8 @@ pub fn schema() -> Value {
         "osc_allow": list("Who may send OSC.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
     });
     let trim = number("Positive makes the whole node play later.", -MAX_TRIM_MS..=MAX_TRIM_MS).or(0);
+    let node =
+        json!({"trim_ms": trim, "external": flag("Its speakers are driven through `gains_out`.", false)});
     let keys = json!({
         "version": {"description": "The format's version.", "const": VERSION},
         "sample_rate": whole("In Hz. Files at other rates are converted.", SAMPLE_RATE).or(48_000),
@@ -48,7 +51,8 @@ pub fn schema() -> Value {
         "clock": choice("What keeps the nodes in step.", &ClockMode::ALL.map(ClockMode::name)),
         "listen": object("The controller's addresses.", &[], listen),
         "security": object("Who may connect.", &[], security),
-        "nodes": map("Options for nodes, by name.", object("A node.", &[], json!({"trim_ms": trim}))),
+        "nodes": map("Options for nodes, by name.", object("A node.", &[], node)),
+        "gains_out": gains_out::targets(),
         "chains": map("Chains that speakers can share, by name.", link("chain", "A chain.")),
         "speakers": list("The loudspeakers.", speaker()).with("minItems", 1).with("maxItems", MAX_SPEAKERS),
         "decoders": map("Ambisonic decoders, by name.", decoder()),
@@ -106,6 +110,7 @@ fn source() -> Value {
         "signal": {"description": "A test signal.", "anyOf": [name, signal]},
         "hz": hz,
         "input": text("A JACK port, like system:capture_1."),
+        "local": whole("The input that each node takes it from, so that only routes are sent.", 1..=MAX_CHANNEL),
         "xyz": xyz("Metres to the right, front and up."),
         "aed": aed(),
         "gain_db": number("Its level.", GAIN_DB).or(0),
@@ -126,7 +131,7 @@ fn source() -> Value {
         "ypr": programme::ypr("How a bed is turned.").or([0, 0, 0]),
         "decoder": text("The decoder for an Ambisonic bed."),
     });
-    object("A sound.", &[], keys).with("oneOf", one_of(&["file", "signal", "input"]))
+    object("A sound.", &[], keys).with("oneOf", one_of(&["file", "signal", "input", "local"]))
 }
 
 fn decoder() -> Value {

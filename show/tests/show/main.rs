@@ -5,6 +5,7 @@ mod cues;
 mod examples;
 mod files;
 mod filters;
+mod gains_out;
 mod import;
 mod limits;
 mod meaning;

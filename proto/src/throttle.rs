@@ -7,7 +7,7 @@ const LINES_IN_WINDOW: u32 = 5;
 
 /// Lets a few lines through in each window of time.
 #[derive(Debug, Default)]
-pub(crate) struct Throttle {
+pub struct Throttle {
     window: Option<Instant>,
     passed: u32,
     held: u64,

@@ -3,9 +3,9 @@
 //! rosc decodes each message. Bundles are opened here, because it recurses without limit on nested ones
 //! and passes over a broken element in silence.
 
-use rosc::{OscMessage, OscPacket};
+use std::time::{Duration, SystemTime};
 
-use crate::steer::Part;
+use rosc::{OscMessage, OscPacket};
 
 const BUNDLE: &[u8] = b"#bundle\0";
 /// From 1900, where timetags count from, to 1970.
@@ -14,8 +14,24 @@ const DEEPEST: usize = 8;
 /// Ample for any address, and it bounds how deeply arrays of arguments can nest.
 const LONGEST_MESSAGE: usize = 1024;
 
+/// Messages that take effect together.
+#[derive(Debug, Default, PartialEq)]
+pub struct Part {
+    /// When they are to be heard, in nanoseconds of Unix time. With none, as soon as possible.
+    pub at_ns: Option<i64>,
+    /// In the order that they came.
+    pub messages: Vec<OscMessage>,
+}
+
+impl Part {
+    /// The same time by the system's clock. One before 1970 is as good as none.
+    pub fn time(&self) -> Option<SystemTime> {
+        Some(SystemTime::UNIX_EPOCH + Duration::from_nanos(self.at_ns?.try_into().ok()?))
+    }
+}
+
 /// The messages in order, in a part for each run that shares a time. If anything is broken, there are none.
-pub(crate) fn parts(packet: &[u8]) -> Result<Vec<Part>, String> {
+pub fn parts(packet: &[u8]) -> Result<Vec<Part>, String> {
     let mut parts = Vec::new();
     gather(packet, 0, None, &mut parts)?;
     Ok(parts)
@@ -49,7 +65,7 @@ fn gather(packet: &[u8], depth: usize, at_ns: Option<i64>, parts: &mut Vec<Part>
 fn unix_ns(timetag: u64) -> Option<i64> {
     let (seconds, fraction) = ((timetag >> 32) as i64, timetag & 0xFFFF_FFFF);
     // The count starts over in 2036. Until that nears, a small one is a sender's way of saying "now".
-    let now_s = jiff::Timestamp::now().as_second() + UNIX_EPOCH_S;
+    let now_s = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64) + UNIX_EPOCH_S;
     let seconds = if now_s > (1 << 32) - 86_400 && seconds < 1 << 31 { seconds + (1 << 32) } else { seconds };
     (timetag > 1)
         .then(|| (seconds - UNIX_EPOCH_S) * 1_000_000_000 + ((fraction * 1_000_000_000) >> 32) as i64)

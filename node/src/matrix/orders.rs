@@ -1,0 +1,92 @@
+//! What an OSC message asks of a node with no controller.
+
+use periphon_dsp::gain_from_db;
+use periphon_proto::osc::{ROUTE, ROUTE_DB, SILENCE_DB};
+use rosc::{OscMessage, OscType};
+
+use crate::setup::LONGEST_ROUTE_DELAY_S;
+
+/// +40 dB, the most that a show gives a source.
+const LARGEST_GAIN: f64 = 100.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Order {
+    /// With no delay, the route keeps the one that it has.
+    Route {
+        input: u32,
+        output: u32,
+        gain: f32,
+        delay_ms: Option<f32>,
+    },
+    Clear,
+}
+
+/// Adds what a message asks to `orders`, or says what is wrong with it.
+pub(super) fn parse(message: &OscMessage, orders: &mut Vec<Order>) -> Result<(), String> {
+    let numbers: Vec<f64> = message.args.iter().map(number).collect::<Result<_, _>>()?;
+    match (message.addr.as_str(), &numbers[..]) {
+        (address @ (ROUTE | ROUTE_DB), &[input, output, level, ref rest @ ..]) if rest.len() < 2 => {
+            let gain = match address {
+                ROUTE => level,
+                _ if level <= SILENCE_DB => 0.0,
+                _ => gain_from_db(level).into(),
+            };
+            let delay_ms = rest.first().copied().map(delay).transpose()?;
+            orders.push(Order::Route {
+                input: port(input)?,
+                output: port(output)?,
+                gain: factor(gain)?,
+                delay_ms,
+            });
+        }
+        ("/gains", &[input, ref gains @ ..]) if !gains.is_empty() => {
+            for (&gain, output) in gains.iter().zip(1..) {
+                orders.push(Order::Route {
+                    input: port(input)?,
+                    output,
+                    gain: factor(gain)?,
+                    delay_ms: None,
+                });
+            }
+        }
+        // A button sends a number as it is pressed and another as it is let go.
+        ("/clear", [] | [_]) => orders.push(Order::Clear),
+        (ROUTE | ROUTE_DB, _) => {
+            return Err("give an input, an output, a gain and perhaps a delay in ms".to_owned());
+        }
+        ("/gains", _) => return Err("give an input, then a gain for each output from the first".to_owned()),
+        ("/clear", _) => return Err("it takes no arguments".to_owned()),
+        _ => return Err(format!("a node takes {ROUTE}, {ROUTE_DB}, /gains and /clear")),
+    }
+    Ok(())
+}
+
+fn number(argument: &OscType) -> Result<f64, String> {
+    match *argument {
+        OscType::Int(number) => Ok(number.into()),
+        OscType::Long(number) => Ok(number as f64),
+        OscType::Float(number) => Ok(number.into()),
+        OscType::Double(number) => Ok(number),
+        _ => Err("every argument must be a number".to_owned()),
+    }
+}
+
+fn port(number: f64) -> Result<u32, String> {
+    let whole = number.fract() == 0.0 && (1.0..=f64::from(u32::MAX)).contains(&number);
+    whole.then_some(number as u32).ok_or_else(|| "inputs and outputs are whole numbers from 1".to_owned())
+}
+
+fn factor(gain: f64) -> Result<f32, String> {
+    let sound = gain.abs() <= LARGEST_GAIN;
+    sound
+        .then_some(gain as f32)
+        .ok_or_else(|| format!("a gain must be within ±{LARGEST_GAIN}, which is +40 dB"))
+}
+
+fn delay(ms: f64) -> Result<f32, String> {
+    let longest = LONGEST_ROUTE_DELAY_S * 1e3;
+    (0.0..=longest)
+        .contains(&ms)
+        .then_some(ms as f32)
+        .ok_or_else(|| format!("a delay must be from 0 to {longest} ms"))
+}
