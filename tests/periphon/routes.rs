@@ -289,3 +289,26 @@ fn on_jack_nodes_with_and_without_a_controller_share_their_inputs_and_their_late
     });
     assert!(site.end("x", Signal::SIGTERM).success() && site.end("run", Signal::SIGTERM).success());
 }
+
+#[test]
+fn a_node_alone_keeps_its_routes_while_the_jack_server_restarts() {
+    let (mut jackd, mut site, x) = (Jackd::start(), Site::new(json!({})), unique("x"));
+    let (voice, out) = (format!("{}:out", unique("voice")), [format!("periphon-{x}:out_1")]);
+    let flags = ["node", "--name", &x, "--jack-server", &jackd.name, "--routes-osc", &site.osc];
+    site.spawn(
+        "x",
+        site.command(&[&flags[..], &["--inputs=1", "--outputs=1", "--connect-from", &voice]].concat()),
+    );
+    site.until_logged("x", "playing 1 inputs");
+    site.send("/route/db", &[1.into(), 1.into(), (-12).into()]);
+    site.until_logged("x", "no capture port for in_1");
+    jackd.restart();
+    eventually("the card to open again", || {
+        (site.log("x").matches("playing 1 inputs").count() > 1).then_some(())
+    });
+    let _voice = jackd.speak("voice", noise(4));
+    eventually("the route", || {
+        (level_db(&jackd.record(&out, 0.5).0[0], NOISE_RMS).round() == -12.0).then_some(())
+    });
+    assert!(site.end("x", Signal::SIGTERM).success());
+}

@@ -20,7 +20,7 @@ fn route(port: u32, delay: Option<f32>) -> proto::Input {
 }
 
 fn fed(signal: fn(i64) -> f32) -> World {
-    World { seconds: 4.0, local: (vec![3], Some(signal)), ..World::default() }
+    World { seconds: 4.0, local: Some(signal), ..World::default() }
 }
 
 fn output(world: &World, inputs: impl FnMut(i64) -> Vec<proto::Input>) -> Vec<f32> {
@@ -33,7 +33,7 @@ fn output(world: &World, inputs: impl FnMut(i64) -> Vec<proto::Input>) -> Vec<f3
 fn latencies(world: World, delay: Option<f32>) -> Vec<f64> {
     const SPACING: usize = 6007;
     let pulses = |frame: i64| 0.5 * (-(((frame % SPACING as i64) as f32 - 100.0) / 12.0).powi(2)).exp();
-    let world = World { local: (vec![3], Some(pulses)), ..world };
+    let world = World { local: Some(pulses), ..world };
     let out = output(&world, |_| vec![route(3, delay)]);
     let centre = |span: &[f32]| {
         let moment: f64 = span.iter().zip(0..).map(|(&x, t)| f64::from(x) * f64::from(t)).sum();

@@ -82,8 +82,8 @@ pub struct World {
     pub mishaps: Vec<(f64, Mishap)>,
     /// Revisions and their times. Filter 1 halves the signal, a quarter of a second late.
     pub edits: Vec<(f64, proto::Setup)>,
-    /// The input ports that the node starts with, and what all ports carry at each of the card's frames.
-    pub local: (Vec<u32>, Option<fn(i64) -> f32>),
+    /// What every input port carries at each of the card's frames. With it, the node starts with port 3.
+    pub local: Option<fn(i64) -> f32>,
     pub latency_s: f64,
 }
 
@@ -106,7 +106,7 @@ impl Default for World {
             trim_ms: 0.0,
             mishaps: Vec::new(),
             edits: Vec::new(),
-            local: (Vec::new(), None),
+            local: None,
             latency_s: 0.1,
         }
     }
@@ -161,7 +161,7 @@ impl World {
         };
         let terms = |setup| Terms::new(Setup::new(setup).unwrap(), timing, self.card_rate).unwrap();
         let Parts { playout, mut inlet, mut fixes, mut monitor } = playout(
-            &terms(proto::Setup { local_inputs: self.local.0.clone(), ..setup(1) }),
+            &terms(proto::Setup { local_inputs: self.local.map_or(Vec::new(), |_| vec![3]), ..setup(1) }),
             &Library::default(),
         );
         let (mut deck, mut handle) = Deck::new(self.card_rate);
@@ -252,7 +252,7 @@ impl World {
             };
             let latency = 2 * period as u32;
             let captured: Option<Vec<f32>> =
-                self.local.1.map(|signal| (frame..).take(period).map(signal).collect());
+                self.local.map(|signal| (frame..).take(period).map(signal).collect());
             assert_no_alloc(|| {
                 deck.play(cycle, latency, &|_| captured.as_deref(), &mut |channel, offset, samples| {
                     if channel == 0 {
