@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use periphon_dsp::{BLOCK, gain_from_db};
+use periphon_dsp::{Air, BLOCK, gain_from_db};
 use periphon_proto as proto;
 use periphon_show::{Role, Show};
 use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
@@ -62,6 +62,8 @@ pub struct Array {
     /// The show's, worked out once.
     pub(crate) radius: f64,
     pub(crate) index: Index,
+    /// None unless something is dulled by it.
+    pub(crate) air: Option<Box<Air>>,
 }
 
 impl Array {
@@ -124,8 +126,13 @@ impl Array {
         });
         let (places, apparent) =
             (places.collect(), alignments.iter().map(|alignment| alignment.apparent).collect());
+        let (mut sounds, [celsius, humidity]) =
+            (show.sources.iter().chain(show.world.sounds.iter().map(|sound| &sound.source)), show.world.air);
+        let air = sounds
+            .any(|source| source.propagation.air)
+            .then(|| Box::new(Air::new(show.sample_rate, celsius, humidity)));
         let (radius, index) = (show.radius(), Index::of(&show));
-        Self { filters: tuner.into_filters(), show, nodes, places, apparent, revision, radius, index }
+        Self { filters: tuner.into_filters(), show, nodes, places, apparent, revision, radius, index, air }
     }
 
     /// The frames by which every speaker is delayed to wait for the slowest FIR filter.

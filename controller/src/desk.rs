@@ -7,7 +7,7 @@ use std::time::Duration;
 use priority_inheriting_lock::PriorityInheritingLock;
 
 use crate::director::{Batch, Director};
-use crate::planner::{Casting, Planner, Probe};
+use crate::planner::{Casting, Planner, Probe, Props};
 use crate::rigger::Rigger;
 use crate::scene::Scene;
 use crate::source::input::Inputs;
@@ -16,7 +16,7 @@ use crate::{Array, Rig, lock};
 /// An edit of the show, with all that the engine needs for it already open.
 pub(crate) struct Edit {
     pub array: Arc<Array>,
-    pub cast: Vec<Casting>,
+    pub props: Props,
     /// For each source, the index of the one that it continues.
     pub forebears: Vec<Option<usize>>,
     pub inputs: Option<Inputs>,
@@ -86,7 +86,7 @@ impl Desk {
     /// Changes over to an edited show, between one block and the next.
     pub fn commit(&self, edit: Edit) {
         let mut rigger = lock(&self.rigger);
-        let kept = edit.cast.iter().map(|casting| matches!(casting, Casting::Same(_)));
+        let kept = edit.props.cast.iter().map(|casting| matches!(casting, Casting::Same(_)));
         let lineage: Vec<_> = edit.forebears.iter().copied().zip(kept).collect();
         let (preview, playing) =
             (self.snapshot().after_edit(&edit.array, &lineage), self.state.lock().playing.clone());
@@ -141,7 +141,7 @@ impl Desk {
         let state = &mut *self.state.lock();
         planner.go_to(frame);
         for edit in state.edits.drain(..) {
-            planner.adopt(edit.array, edit.cast);
+            planner.adopt(edit.array, edit.props);
             inputs.extend(edit.inputs);
         }
         let begun = state.director.scene.began.is_some() || (state.ready && state.wanted == state.rigged);

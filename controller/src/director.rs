@@ -26,8 +26,8 @@ pub(crate) struct Batch {
     pub commands: Vec<Command>,
     /// What they were parsed from, for a recording.
     pub messages: Vec<OscMessage>,
-    /// They come from the show's own schedule.
-    pub by_clock: bool,
+    /// They come from the show's schedule or a simulation, and so are not saved.
+    pub automatic: bool,
 }
 
 impl Batch {
@@ -77,7 +77,7 @@ impl Director {
     }
 
     fn carry_out(&mut self, frame: i64, batch: Batch) {
-        self.scene.apply(&batch.commands, self.scene.moment(frame, !batch.by_clock));
+        self.scene.apply(&batch.commands, self.scene.moment(frame, !batch.automatic));
         if let Some(journal) = self.journal.as_ref().filter(|_| !batch.messages.is_empty()) {
             journal.note(frame, batch);
         }

@@ -46,11 +46,18 @@ impl Handle {
             return Err(Status::failed_precondition(cause));
         }
         let source = Source { gain_db: request.gain_db, ..Source::new(0, Audio::Signal(Signal::Pink)) };
-        let player = Player::new(&source, array.show.sample_rate, &Supply::default());
+        let player = Player::new(&source, &array.show, &Supply::default());
         let player = player.map_err(|error| Status::internal(error.to_string()))?;
         // With no bass management, or the subs would sound along with it.
         let law = Law::Fixed(even([place.output()].into_iter(), |_| 1.0));
-        let placer = Arc::new(Placer { law, lanes: 1, has_steps: false, outputs: None, keep_bass: None });
+        let placer = Arc::new(Placer {
+            law,
+            lanes: 1,
+            has_steps: false,
+            pools: false,
+            outputs: None,
+            keep_bass: None,
+        });
         self.desk.sound(Some(Probe {
             player,
             state: SourceState::new(

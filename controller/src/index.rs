@@ -1,4 +1,4 @@
-//! Finding a show's sources, speakers and cues by what commands call them.
+//! Finding a show's sources, speakers, cues and sounds by what commands call them.
 
 use std::collections::HashMap;
 
@@ -11,6 +11,7 @@ pub(crate) struct Index {
     sources: HashMap<u32, usize>,
     speakers: HashMap<String, usize>,
     cues: HashMap<String, usize>,
+    sounds: HashMap<String, usize>,
 }
 
 impl Index {
@@ -18,6 +19,7 @@ impl Index {
         Self {
             sources: show.sources.iter().map(|source| source.id).zip(0..).collect(),
             speakers: show.speakers.iter().map(|speaker| speaker.name.clone()).zip(0..).collect(),
+            sounds: show.world.sounds.iter().map(|sound| sound.name.clone()).zip(0..).collect(),
             cues: show.cues.iter().map(|cue| cue.name.clone()).zip(0..).collect(),
         }
     }
@@ -44,6 +46,11 @@ impl Array {
     pub fn cue(&self, name: &str) -> Result<usize, String> {
         let names = self.show.cues.iter().map(|cue| cue.name.as_str());
         self.index.cues.get(name).copied().ok_or_else(|| missing("cue", name, names))
+    }
+
+    pub(crate) fn sound(&self, name: &str) -> Result<usize, String> {
+        let names = self.show.world.sounds.iter().map(|sound| sound.name.as_str());
+        self.index.sounds.get(name).copied().ok_or_else(|| missing("sound", name, names))
     }
 
     pub(crate) fn has_cue(&self, name: &str) -> bool {

@@ -22,7 +22,7 @@ use crate::cluster::{Cluster, LONGEST_QUEUE, TICK, Timeline};
 use crate::desk::Desk;
 use crate::director::Director;
 use crate::engine::{Engine, Progress};
-use crate::planner::Planner;
+use crate::planner::{Planner, Props};
 use crate::recording::Journal;
 use crate::reload::Reloader;
 use crate::schedule::Schedule;
@@ -87,7 +87,8 @@ impl Controller {
             (Arc::new(Disk::start()?), Arc::new(Progress::default()), Vec::new());
         let inputs = Inputs::start(input::ports(&show, &mut ports), show.sample_rate, &progress)?;
         let array = Arc::new(Array::new(show));
-        let planner = Planner::new(Arc::clone(&array), &Supply { disk: Some(&disk), ports: &ports })?;
+        let props = Props::open(&array.show, &Supply { disk: Some(&disk), ports: &ports })?;
+        let (bank, planner) = (props.bank.clone(), Planner::new(Arc::clone(&array), props));
         let (timeline, mut helpers) = (Arc::new(Timeline::new(array.show.sample_rate)), Vec::new());
         let mut director = Director::new(Arc::clone(&array));
         if let Some(path) = record_control {
@@ -138,7 +139,7 @@ impl Controller {
             helpers.push(Worker::spawn("memory", move |running| memory.keep(&handle, running))?.impatient());
         }
         if let Some(editing) = editing {
-            let reloader = Reloader { editing, handle: handle.clone(), disk: Arc::clone(&disk), ports };
+            let reloader = Reloader { editing, handle: handle.clone(), disk: Arc::clone(&disk), ports, bank };
             helpers.push(Worker::spawn("reloader", move |running| reloader.run(running))?.impatient());
         }
         let mut servers = JoinSet::new();

@@ -7,6 +7,9 @@ use periphon_spatial::{
     BedPanner, DEFAULT_ROLLOFF_DB, Pan, Panner, PannerSpec, Placement, Rotation, Vec3, turn_left,
 };
 
+/// Under the pool law, a source fades out as its distance gain falls from this to nothing.
+const LAST_GAIN: f32 = 0.02;
+
 /// Where a source is, or for a bed how it is turned.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pose {
@@ -82,7 +85,7 @@ impl Recipe {
     }
 
     fn with(&self, panner: &PannerSpec) -> Self {
-        let point = matches!(*self.routing, Routing::Point);
+        let point = self.is_point();
         Self {
             panner: if point { panner.with_spread(0.0) } else { panner.clone() },
             routing: Arc::clone(&self.routing),
@@ -111,6 +114,10 @@ impl Recipe {
         (&self.panner, self.wide) == (&other.panner, other.wide)
     }
 
+    pub(crate) fn is_point(&self) -> bool {
+        matches!(*self.routing, Routing::Point)
+    }
+
     /// Whether the panner plays a part.
     pub(crate) fn pans(&self) -> bool {
         matches!(*self.routing, Routing::Point | Routing::Bed(Bed { decoder: None, .. }))
@@ -137,6 +144,8 @@ pub struct Placer {
     pub(crate) lanes: usize,
     /// Whether its gains can jump as a source moves smoothly.
     pub(crate) has_steps: bool,
+    /// Its law leaves a source audible at any distance.
+    pub(crate) pools: bool,
     /// The output of each of the layout's speakers, unless they are the same numbers.
     pub(crate) outputs: Option<Arc<[u32]>>,
     /// Under bass management: the outputs whose bass does not go to the subs, in order.
@@ -158,6 +167,9 @@ impl Placer {
                     .for_each(|(band, out)| band.pan(rotation, out));
             }
             _ => out.fill(Pan::default()),
+        }
+        if self.pools && distance_gain < LAST_GAIN {
+            out.iter_mut().flat_map(|pan| &mut pan.gains).for_each(|gain| *gain *= distance_gain / LAST_GAIN);
         }
         if let Some(outputs) = &self.outputs {
             out.iter_mut()

@@ -8,7 +8,7 @@ use periphon_proto as proto;
 use periphon_show::{Command, CueCommand};
 
 use crate::director::{Batch, Director};
-use crate::planner::Planner;
+use crate::planner::{Planner, Props};
 use crate::rigger::Rigger;
 use crate::schedule::Schedule;
 use crate::source::Supply;
@@ -43,7 +43,7 @@ impl Rehearsal {
         let commands = script.cues.into_iter().map(|name| Command::Cue(CueCommand::Fire(name))).collect();
         director.plan(Batch { frame: Some(0), commands, ..Batch::default() });
         Ok(Self {
-            planner: Planner::new(Arc::clone(array), &Supply::default())?,
+            planner: Planner::new(Arc::clone(array), Props::open(&array.show, &Supply::default())?),
             rig: rigger.rig(&director.scene, &vec![true; array.nodes.len()]),
             director,
             rigger,

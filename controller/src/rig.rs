@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use periphon_show::{Bed, Matrix, Role, Routing};
-use periphon_spatial::{BedPanner, Layout, MatrixRow, Pan, Panner, PannerSpec, Vec3};
+use periphon_spatial::{BedPanner, CubeLaw, Layout, MatrixRow, Pan, Panner, PannerSpec, Vec3};
 
 use crate::placer::{Law, even};
 use crate::{Array, Placer, Recipe};
@@ -20,10 +20,12 @@ pub struct Rig {
     layout: Arc<Layout>,
     /// Wavefronts are timed against where alignment makes the speakers seem to stand.
     apparent: Arc<Layout>,
-    keep_bass: Option<Arc<[u32]>>,
+    pub(crate) keep_bass: Option<Arc<[u32]>>,
+    /// Equal shares for the main speakers, whose powers sum to 1.
+    pub(crate) everywhere: Pan,
     /// Equal shares for the subs, whose coherent sum is 1.
     pub(crate) subs: Pan,
-    /// For each source.
+    /// For each source, then each sound, and then the map.
     placers: Vec<(Recipe, Arc<Placer>)>,
     /// Built ahead of the commands that will ask for them.
     spares: Vec<(Recipe, Arc<Placer>)>,
@@ -51,6 +53,7 @@ impl Rig {
         let keep_bass = all().filter(|&index| speakers[index].role != Role::Main || speakers[index].mute);
         Self {
             array: Arc::clone(array),
+            everywhere: even(outputs.iter().copied(), |count| (count as f32).sqrt().recip()),
             outputs: (!outputs.iter().copied().eq(0..outputs.len() as u32)).then_some(outputs),
             layout: layout(&|main| speakers[main].position),
             apparent: layout(&|main| array.apparent[main]),
@@ -120,7 +123,15 @@ impl Rig {
             }
         };
         let has_steps = matches!(gains, PannerSpec::Cube { .. });
-        Placer { law, lanes, has_steps, outputs: self.outputs.clone(), keep_bass: self.keep_bass.clone() }
+        let pools = matches!(gains, PannerSpec::Cube { law: CubeLaw::Pool });
+        Placer {
+            law,
+            lanes,
+            has_steps,
+            pools,
+            outputs: self.outputs.clone(),
+            keep_bass: self.keep_bass.clone(),
+        }
     }
 
     fn decode(&self, bed: &Bed, matrix: &Matrix) -> Vec<BedPanner> {

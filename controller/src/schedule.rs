@@ -52,7 +52,7 @@ impl Schedule {
                 frame: Some(frame(instant)),
                 commands: vec![Command::Cue(CueCommand::Fire(name.clone()))],
                 messages: vec![OscMessage { addr: "/cue/go".to_owned(), args: vec![name.as_str().into()] }],
-                by_clock: true,
+                automatic: true,
             }
         };
         self.due(show, horizon).into_iter().map(batch).collect()

@@ -40,7 +40,7 @@ impl Handle {
                     frame,
                     commands: request.commands,
                     messages: request.orders,
-                    by_clock: false,
+                    automatic: false,
                 });
             }
         }

@@ -2,6 +2,7 @@
 //!
 //! Constructors and [`Mix`]'s `add` methods allocate. Nothing else here allocates, locks or blocks.
 
+mod air;
 mod biquad;
 mod block;
 mod convolver;
@@ -12,9 +13,12 @@ mod fade;
 mod limiter;
 mod mix;
 mod resampler;
+mod reverb;
 mod sinc;
 mod tape;
+mod varispeed;
 
+pub use air::{Air, AirFilter, absorption_db_per_m};
 pub use biquad::{Band, Biquad, Cascade};
 pub use block::{BLOCK, Block, gain_from_db, gain_to_db};
 pub use convolver::{Convolver, Kernel};
@@ -25,4 +29,6 @@ pub use fade::Fade;
 pub use limiter::Limiter;
 pub use mix::{DelayedRoute, Mix, Ramp};
 pub use resampler::{CHUNK, Chunk, Resampler};
+pub use reverb::{Decay, Reverb, TANKS};
 pub use tape::Tape;
+pub use varispeed::{FASTEST_STEP, Stretch, Varispeed};

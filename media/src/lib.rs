@@ -10,12 +10,14 @@ mod error;
 mod reader;
 mod repeat;
 mod stream;
+mod whole;
 mod write;
 
 pub use decode::Info;
 pub use error::Error;
 pub use reader::{Options, Reader, probe};
 pub use stream::{Disk, Flow, Stream};
+pub use whole::{load, loudness};
 pub use write::WavWriter;
 
 /// The most channels that a file may have, read or written.

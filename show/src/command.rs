@@ -19,6 +19,17 @@ pub enum Command {
     ListenerPosition([Option<f64>; 3]),
     /// Sets these of the listener's yaw, pitch and roll, in degrees.
     ListenerRotation([Option<f64>; 3]),
+    /// Gives the listener a GPS fix, as a place in the world, or a compass heading in degrees, or both.
+    Navigation {
+        /// Only x and y count.
+        fix: Option<Vec3>,
+        /// Clockwise from the compass's north.
+        heading: Option<f64>,
+    },
+    /// Plays or stops the sound with this name.
+    Sound(String, SoundCommand),
+    /// Changes how the sound map is heard.
+    Map(MapCommand),
     /// Runs the cue list.
     Cue(CueCommand),
     /// Names the scene, as ADM-OSC does, and fires the cue of that name if there is one.
@@ -40,6 +51,8 @@ pub enum SourceCommand {
     Spread(f64),
     /// Sets its gain in decibels.
     Gain(f64),
+    /// Sets how much of it goes to the reverberation, in decibels.
+    Reverb(f64),
     /// Mutes or unmutes it. It goes on playing, unheard.
     Mute(bool),
     /// Starts it, unless it is playing.
@@ -108,6 +121,50 @@ pub enum SpeakerCommand {
     Solo(bool),
 }
 
+/// One event for a sound of the bank. Each gain adds to the sound's own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SoundCommand {
+    /// Sets it off once.
+    Play {
+        /// With none, where the show has it.
+        position: Option<Vec3>,
+        /// Its level.
+        gain_db: f64,
+    },
+    /// Starts a loop of it, or changes the one that has this key.
+    Loop {
+        /// The sender's own number for the loop.
+        key: u64,
+        /// A factor for its speed.
+        pitch: f64,
+        /// Its level.
+        gain_db: f64,
+        /// With none, it is all round the listener, wherever that goes.
+        position: Option<Vec3>,
+    },
+    /// Fades out the loop with this key.
+    End(u64),
+    /// Fades out all that it is playing, and drops what is on its way.
+    Stop,
+}
+
+/// One change to the sound map.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MapCommand {
+    /// Sets the aura's radius, as a multiple of the show's.
+    Zoom(f64),
+    /// Sets how much of the focus gain applies, from 0 to 1.
+    Focus(f64),
+    /// Sets how many sectors take turns among their entries.
+    Sectors(usize),
+    /// Plays the nearest entry alone, or brings the rest back.
+    Solo(bool),
+    /// Sets its gain in decibels.
+    Gain(f64),
+    /// Mutes or unmutes it.
+    Mute(bool),
+}
+
 /// One step of the cue list.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CueCommand {
@@ -129,6 +186,7 @@ impl Source {
             || matches!(command, Motion(crate::Motion::Path(_) | crate::Motion::Wander(_)));
         let steers = places || matches!(command, Rotation(_) | Motion(_) | Glide(_) | Attached(_));
         Some(match (command, &self.routing) {
+            (Reverb(_), Routing::Direct(_) | Routing::Bed(_)) => "only a point reverberates",
             (_, Routing::Direct(_)) if steers => "it is routed straight to its speakers",
             (Spread(_), Routing::Bed(_)) => "a bed has no width",
             (_, Routing::Bed(_)) if places => "a bed has no position; `ypr` turns it",
@@ -141,7 +199,9 @@ impl Source {
             {
                 "an Ambisonic bed takes only the `ambisonic` panner"
             }
-            (Seek(_), _) if !matches!(self.audio, Audio::File { .. } | Audio::Signal(_)) => {
+            (Seek(_), _)
+                if !matches!(self.audio, Audio::File { .. } | Audio::Synth { .. } | Audio::Signal(_)) =>
+            {
                 "a live input has no other time to go to"
             }
             _ => return None,

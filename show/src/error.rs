@@ -90,6 +90,11 @@ impl Error {
         format!("{}; {}", self.headline(), self.0.help)
     }
 
+    /// The place with the cause, and the help, for a file that another names.
+    pub(crate) fn parts(&self) -> (String, String) {
+        (self.headline(), self.0.help.clone())
+    }
+
     fn headline(&self) -> String {
         let Report { file, place, cause, .. } = &*self.0;
         let Some(file) = file else { return cause.clone() };

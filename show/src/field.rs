@@ -107,10 +107,7 @@ impl<'a> Field<'a> {
 
     /// A path, relative to `folder`.
     pub fn path(self, folder: &Path) -> Result<PathBuf> {
-        let text = self.text()?;
-        let (literal, windows) = (folder.join(text), folder.join(text.replace('\\', "/")));
-        // A backslash is a legal part of a name here, so that reading comes first.
-        Ok(if literal != windows && !literal.exists() && windows.exists() { windows } else { literal })
+        Ok(crate::text::path_in(folder, self.text()?))
     }
 
     /// One of `all`, known by its `name` however that is capitalised or hyphenated.

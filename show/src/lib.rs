@@ -20,12 +20,13 @@ mod schema;
 mod suggest;
 mod table;
 pub mod text;
+mod world;
 mod yaml;
 
 use std::path::Path;
 
 pub use chain::{Slope, Stage};
-pub use command::{Command, CueCommand, Move, SourceCommand, SpeakerCommand};
+pub use command::{Command, CueCommand, MapCommand, Move, SoundCommand, SourceCommand, SpeakerCommand};
 pub use error::Error;
 use error::Mistake;
 use field::Field;
@@ -39,6 +40,7 @@ use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};
 pub use schema::schema;
 pub use suggest::suggest;
+pub use world::{Ambience, Gps, Map, MapEntry, Propagation, Reverb, Sound, Synth, World, Zone};
 
 /// The version of the show file that this build reads.
 pub const VERSION: u32 = 1;

@@ -46,6 +46,37 @@ pub const WANDER_EXTENT_M: RangeInclusive<f64> = 0.0..=100_000.0;
 /// The range of a wanderer's `speed_m_s`.
 pub const WANDER_SPEED: RangeInclusive<f64> = 0.001..=100.0;
 
+/// The most sounds in the bank.
+pub const MAX_SOUNDS: usize = 4096;
+/// The most frames that they have together, which take a gigabyte.
+pub const MAX_BANK_FRAMES: usize = 1 << 28;
+/// How many one-shots can sound at once, unless the show says.
+pub const USUAL_SOUNDING: u32 = 256;
+/// The most that it can say, and the most voices of a map.
+pub const MAX_SOUNDING: u32 = 1024;
+/// The range of a loop's pitch.
+pub const PITCH: RangeInclusive<f64> = 0.125..=4.0;
+/// The range of a distance law's and a zone's lengths.
+pub const LAW_M: RangeInclusive<f64> = 0.01..=MAX_DISTANCE_M;
+/// The range of the air's temperature, for which ISO 9613-1 holds.
+pub const CELSIUS: RangeInclusive<f64> = -20.0..=50.0;
+/// The same for its relative humidity, in per cent.
+pub const HUMIDITY: RangeInclusive<f64> = 10.0..=100.0;
+/// The range of a reverberation's `decay_s`.
+pub const DECAY_S: RangeInclusive<f64> = 0.2..=30.0;
+/// The range of its `damping`.
+pub const DAMPING: RangeInclusive<f64> = 0.0..=0.9;
+/// The most zones.
+pub const MAX_ZONES: usize = 1024;
+/// The most entries in a map.
+pub const MAX_MAP_ENTRIES: usize = 100_000;
+/// The most sectors that take turns in a map.
+pub const MAX_SECTORS: u32 = 4;
+/// The range of a map's zoom.
+pub const ZOOM: RangeInclusive<f64> = 0.001..=1000.0;
+/// The range of a map's `loudness_lufs`.
+pub const LOUDNESS_LUFS: RangeInclusive<f64> = -70.0..=0.0;
+
 /// The range of `sample_rate`, in Hz.
 pub const SAMPLE_RATE: RangeInclusive<u32> = 8000..=192_000;
 /// The range of `latency_ms`.

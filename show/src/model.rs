@@ -8,7 +8,7 @@ use ipnet::IpNet;
 use jiff::tz::TimeZone;
 use periphon_spatial::{BedFormat, PannerSpec, Path, Vec3};
 
-use crate::{Cue, Motion, Stage};
+use crate::{Cue, Motion, Propagation, Stage, Synth, World};
 
 /// The speakers, the sources and the settings that they play under.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +55,8 @@ pub struct Show {
     pub cues: Vec<Cue>,
     /// The zone of the cues' times of day, unless it is the computer's.
     pub time_zone: Option<TimeZone>,
+    /// What lies around the listener.
+    pub world: World,
     /// Every filter and audio file that was read for it, each once.
     pub files: Vec<PathBuf>,
 }
@@ -255,6 +257,8 @@ pub struct Source {
     pub glide_ms: f64,
     /// Whether it goes with the listener, rather than stay in the world.
     pub attached: bool,
+    /// What happens to it on its way to the listener.
+    pub propagation: Propagation,
     /// Whether it is a point, a bed, or sent straight to some speakers.
     pub routing: Routing,
 }
@@ -275,6 +279,7 @@ impl Source {
             motion: Motion::Still,
             glide_ms: crate::limits::USUAL_GLIDE_MS,
             attached: false,
+            propagation: Propagation::default(),
             routing: Routing::Point,
         }
     }
@@ -327,6 +332,13 @@ pub enum Audio {
         looped: bool,
         /// Its length in seconds, if its header tells.
         seconds: Option<f64>,
+    },
+    /// A sound that Periphon makes itself.
+    Synth {
+        /// Which.
+        synth: Synth,
+        /// Whether it repeats.
+        looped: bool,
     },
     /// A test signal.
     Signal(Signal),

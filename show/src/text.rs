@@ -3,7 +3,7 @@
 use std::fs::OpenOptions;
 use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::OpenOptionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::Error;
@@ -25,6 +25,13 @@ pub fn read(path: &Path) -> Result<String, Error> {
         return Err(Error::whole(Some(path), "this is an audio file", help));
     }
     checked(&bytes, path)
+}
+
+/// A path as a user wrote it, perhaps on Windows, relative to `folder`.
+pub(crate) fn path_in(folder: &Path, text: &str) -> PathBuf {
+    let (literal, windows) = (folder.join(text), folder.join(text.replace('\\', "/")));
+    // A backslash is a legal part of a name here, so that reading comes first.
+    if literal != windows && !literal.exists() && windows.exists() { windows } else { literal }
 }
 
 /// Reads a file as far as one byte past [`MAX_FILE_BYTES`].

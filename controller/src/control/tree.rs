@@ -20,11 +20,13 @@ pub(super) type Set = fn(&Array, usize, Args<'_>) -> Result<Option<Command>, Str
 pub(super) enum Subjects {
     Master,
     Listener,
+    Map,
     /// One thing, with nothing that is saved by address.
     Show,
     Sources,
     Speakers,
     Cues,
+    Sounds,
 }
 
 pub(super) struct Branch {
@@ -74,12 +76,13 @@ impl Branch {
             Subjects::Sources => array.show.sources.len(),
             Subjects::Speakers => array.show.speakers.len(),
             Subjects::Cues => array.show.cues.len(),
+            Subjects::Sounds => array.show.world.sounds.len(),
             _ => 1,
         }
     }
 
     fn has_names(&self) -> bool {
-        matches!(self.subjects, Subjects::Sources | Subjects::Speakers | Subjects::Cues)
+        matches!(self.subjects, Subjects::Sources | Subjects::Speakers | Subjects::Cues | Subjects::Sounds)
     }
 
     fn name<'a>(&self, subject: usize, array: &'a Array) -> Option<Cow<'a, str>> {
@@ -87,6 +90,7 @@ impl Branch {
             Subjects::Sources => array.show.sources[subject].id.to_string().into(),
             Subjects::Speakers => array.show.speakers[subject].name.as_str().into(),
             Subjects::Cues => array.show.cues[subject].name.as_str().into(),
+            Subjects::Sounds => array.show.world.sounds[subject].name.as_str().into(),
             _ => return None,
         })
     }
@@ -95,6 +99,7 @@ impl Branch {
         match self.subjects {
             Subjects::Speakers => Ok(array.speaker(name)?),
             Subjects::Cues => Ok(array.cue(name)?),
+            Subjects::Sounds => Ok(array.sound(name)?),
             _ => {
                 let id = name.parse().map_err(|_| "a source's id is a whole number from 1".to_owned())?;
                 array
@@ -147,7 +152,8 @@ impl Place {
             Subjects::Speakers => scene.speakers[self.subject].marks,
             Subjects::Master => scene.master_marks,
             Subjects::Listener => scene.listener.marks,
-            Subjects::Show | Subjects::Cues => return false,
+            Subjects::Map => scene.map.marks,
+            Subjects::Show | Subjects::Cues | Subjects::Sounds => return false,
         };
         self.leaf.saved.is_some_and(|aspect| marks.has(aspect))
     }
@@ -182,7 +188,7 @@ pub(super) fn find(address: &str, array: &Array) -> Result<Place, Refusal> {
         _ => None,
     };
     let (branch, subject) = branches().find_map(under).ok_or_else(|| {
-        "no such address; they start with /source/ID/, /speaker/NAME/, /master/, /listener/, /cue/, /adm/ or /spat/serv"
+        "no such address; they start with /source/ID/, /speaker/NAME/, /master/, /listener/, /cue/, /sound/NAME/, /map/, /adm/ or /spat/serv"
             .to_owned()
     })?;
     let leaf = branch.leaves.iter().find(|leaf| leaf.name == name).ok_or_else(|| {

@@ -106,6 +106,7 @@ fn sound(source: &Source) -> String {
         }
         Audio::Input { port } => port.clone(),
         Audio::Local { port } => format!("local {port}"),
+        Audio::Synth { synth, .. } => synth.name().to_owned(),
         Audio::Signal(signal) => signal.name().to_owned(),
     }
 }

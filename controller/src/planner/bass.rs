@@ -8,7 +8,7 @@ use periphon_spatial::Pan;
 
 use super::Pace;
 use super::layer::delay;
-use super::routes::{Outbox, Part, widen};
+use super::routes::{Outbox, Part};
 use crate::source::Lane;
 
 /// No voice has this id.
@@ -54,16 +54,20 @@ impl Bass {
 
     /// Adds the signal in hand along the routes noted.
     pub fn take(&mut self, lane: &Lane, hold_frames: u32) {
+        self.take_undelayed(|| lane.block(), hold_frames);
+        if !self.delayed.is_empty() {
+            self.is_empty = false;
+            self.mix.add_delayed(lane.line(), self.delayed.drain(..));
+        }
+    }
+
+    /// The same for routes that have no delays.
+    pub fn take_undelayed(&mut self, samples: impl FnOnce() -> Block, hold_frames: u32) {
         self.mix.hold(hold_frames as usize);
         let gain = std::mem::replace(&mut self.gain, Ramp::steady(0.0));
-        self.is_empty &= gain == Ramp::steady(0.0) && self.delayed.is_empty();
         if gain != Ramp::steady(0.0) {
-            let mut samples = Block::SILENCE;
-            samples.copy_from_slice(lane.samples()[1]);
-            self.mix.add(&samples, &[0], Ramp { start: &[gain.start], end: &[gain.end] });
-        }
-        if !self.delayed.is_empty() {
-            self.mix.add_delayed(lane.line(), self.delayed.drain(..));
+            self.is_empty = false;
+            self.mix.add(&samples(), &[0], Ramp { start: &[gain.start], end: &[gain.end] });
         }
     }
 
@@ -77,43 +81,15 @@ impl Bass {
     }
 }
 
-/// How the sum is shared among the subs that work.
-#[derive(Default)]
-pub(super) struct Subs {
-    pub wanted: Pan,
-    current: Pan,
-    /// The shares that are fading out, and since which frame.
-    leaving: Option<(Pan, i64)>,
-}
-
-impl Subs {
-    /// Moves on to the current block, and writes the shares at both its ends.
-    pub fn advance(&mut self, pace: Pace, started: bool, shares: &mut [Pan; 2]) {
-        self.leaving.take_if(|(_, since)| pace.progress(*since, pace.frame) == 1.0);
-        if self.leaving.is_none() && self.wanted != self.current {
-            let old = std::mem::replace(&mut self.current, self.wanted.clone());
-            self.leaving = started.then_some((old, pace.frame));
-        }
-        let (old, since) =
-            self.leaving.as_ref().map_or((&self.current, pace.frame), |(old, since)| (old, *since));
-        let [start, end] = shares;
-        widen(old, &self.current, start);
-        widen(&self.current, old, end);
-        let (first, last) = (pace.progress(since, pace.frame), pace.progress(since, pace.end()));
-        // Bass adds as amplitudes, so the crossfade is a straight one.
-        for (start, end) in start.gains.iter_mut().zip(&mut end.gains) {
-            (*start, *end) = (*start + (*end - *start) * first, *start + (*end - *start) * last);
-        }
-    }
-
+impl Outbox {
     /// Sends this block's sum. Call it after every voice has been planned.
-    pub fn plan(&self, cpu: Cpu, pace: Pace, outbox: &mut Outbox) {
-        let Some(sum) = outbox.bass.finish(cpu) else { return };
-        outbox.hold(self.leaving.as_ref().map(|(_, since)| *since), pace);
-        let shares = std::mem::take(&mut outbox.shares);
+    pub fn post_bass(&mut self, cpu: Cpu, pace: Pace, onset: Option<i64>) {
+        let Some(sum) = self.bass.finish(cpu) else { return };
+        self.hold(onset, pace);
+        let shares = std::mem::take(&mut self.shares);
         let pans = Ramp { start: &shares[0], end: &shares[1] };
-        outbox.route(INPUT, Part { pans, weight: Ramp::steady(1.0), keep_bass: None }, false);
-        outbox.shares = shares;
-        outbox.deliver([&[], &sum[..], &[]], false, |_| false);
+        self.route(INPUT, Part { pans, weight: Ramp::steady(1.0), keep_bass: None }, false);
+        self.shares = shares;
+        self.deliver([&[], &sum[..], &[]], false, |_| false);
     }
 }

@@ -1,8 +1,12 @@
 //! A source's way as the listener hears it, with the steps of the scene made into glides.
 
+use periphon_dsp::BLOCK;
+use periphon_spatial::{DistanceLaw, Vec3, focus_gain};
+
 use super::Pace;
 use super::level::Smoothing;
-use crate::scene::{Ease, Fader, Scene, SourceState, Track, relative};
+use super::stage::Stage;
+use crate::scene::{Ease, Fader, SourceState, Track, relative};
 use crate::{Aim, Pose};
 
 /// A track, and the glide onto it.
@@ -36,58 +40,102 @@ pub(super) struct Course {
     listener: Option<[Glided; 2]>,
     spread: Fader,
     widening: Smoothing,
-    /// The distance beyond which it gets quieter, if it does.
-    reference_m: Option<f64>,
+    law: DistanceLaw,
+    /// How much of the focus gain applies.
+    focus: f64,
+    /// From where the source is to where it was when what is heard set out.
+    pub lag: Vec3,
+}
+
+/// Where the source or the listener is, and how far its own motion or a fade has moved it in the last block.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Whereabouts {
+    pub position: Vec3,
+    pub moved: Vec3,
 }
 
 impl Course {
     /// Just as the scene has it.
-    pub fn of(state: &SourceState, scene: Option<&Scene>, pace: Pace) -> Self {
+    pub fn of(state: &SourceState, stage: Option<&Stage>, pace: Pace) -> Self {
         let glided = |track: &Track, ms: f64| Glided {
             track: track.clone(),
             frames: pace.frames(ms / 1e3),
             glide: None,
         };
-        let listener = |scene: &Scene| {
-            [&scene.listener.position, &scene.listener.rotation]
-                .map(|track| glided(track, scene.array.show.glide_ms))
-        };
+        let listener = |stage: &Stage| stage.listener.each_ref().map(|track| glided(track, stage.glide_ms));
         Self {
             source: glided(&state.track, state.glide_ms),
-            listener: scene.filter(|_| !state.attached).map(listener),
+            listener: stage.filter(|_| !state.attached).map(listener),
             spread: state.spread,
             widening: Smoothing::default(),
-            reference_m: (state.dref < 1.0).then(|| state.dref.max(NEAREST_DREF) * state.unit_m()),
+            law: state.law(),
+            focus: state.focus,
+            lag: Vec3::ZERO,
         }
     }
 
     pub fn aim(&self, frame: i64) -> Aim {
         let pose = self.source.at(frame);
+        let pose = pose.position().map_or(pose, |position| Pose::At(position + self.lag));
         let pose = self
             .listener
             .as_ref()
             .map_or(pose, |[at, turned]| relative(pose, at.at(frame), turned.at(frame)));
-        let distance_gain = self
-            .reference_m
-            .zip(pose.position())
-            .map_or(1.0, |(reference, at)| (reference / at.length()).min(1.0));
+        let distance_gain = pose.position().map_or(1.0, |at| self.law.gain(at.length()) * self.favour(at));
         let spread = (self.spread.at(frame) + self.widening.at(frame)).clamp(0.0, 360.0);
         Aim { pose, spread, distance_gain: distance_gain as f32 }
+    }
+
+    /// Right at the listener nothing is ahead or behind, so the focus comes in over the first metres.
+    fn favour(&self, at: Vec3) -> f64 {
+        let share = || self.focus * (10.0 * at.x.hypot(at.y) / self.law.reference_m).min(1.0);
+        if self.focus == 0.0 { 1.0 } else { 1.0 + (focus_gain(at.x.atan2(at.y)) - 1.0) * share() }
+    }
+
+    /// The source and the listener.
+    pub fn ends(&self, frame: i64) -> [Whereabouts; 2] {
+        let place = |pose: Pose| pose.position().unwrap_or_default();
+        let of = |part: &Glided| Whereabouts {
+            position: place(part.at(frame)),
+            moved: place(part.track.at(frame)) - place(part.track.at(frame - BLOCK as i64)),
+        };
+        [of(&self.source), self.listener.as_ref().map(|[position, _]| of(position)).unwrap_or_default()]
+    }
+
+    /// Where those two have been told to be.
+    pub fn goals(&self, frame: i64) -> [Vec3; 2] {
+        let of = |part: &Glided| part.track.at(frame).position().unwrap_or_default();
+        [of(&self.source), self.listener.as_ref().map(|[position, _]| of(position)).unwrap_or_default()]
+    }
+
+    /// Whether the source, as against the listener, is somewhere else on the other course.
+    pub fn source_leaves_for(&self, other: &Self) -> bool {
+        self.source.track != other.source.track || self.listener.is_some() != other.listener.is_some()
+    }
+
+    /// The farthest that it can be heard from.
+    pub fn range_m(&self) -> f64 {
+        self.law.range_m.min(periphon_spatial::FARTHEST_M)
     }
 
     /// The course that glides from this one onto `goal`, and the frames that its quickest new glide takes.
     /// None if the change is not one of position.
     pub fn toward(&self, goal: &Self, frame: i64) -> Option<(Self, i64)> {
         let listener = match (&self.listener, &goal.listener) {
-            _ if self.reference_m != goal.reference_m => return None,
+            _ if (self.law, self.focus) != (goal.law, goal.focus) => return None,
             (Some(old), Some(new)) => Some([0, 1].map(|part| old[part].toward(&new[part], frame))),
             (None, None) => None,
             _ => return None,
         };
         let step = self.spread.at(frame) - goal.spread.at(frame);
         let widening = self.widening.after(step, frame, goal.source.frames);
-        let course =
-            Self { source: self.source.toward(&goal.source, frame), listener, widening, ..goal.clone() };
+        let course = Self {
+            source: self.source.toward(&goal.source, frame),
+            listener,
+            widening,
+            lag: self.lag,
+            ..goal.clone()
+        };
         let moved = self.parts().zip(goal.parts()).filter(|(old, new)| old.track != new.track);
         Some((course, moved.map(|(_, new)| new.frames).min().unwrap_or(i64::MAX)))
     }
@@ -101,6 +149,3 @@ impl Course {
         self.parts().map(|part| part.frames).max().unwrap_or(0)
     }
 }
-
-/// A reference distance of 0 would silence a source everywhere.
-const NEAREST_DREF: f64 = 0.01;

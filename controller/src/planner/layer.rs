@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use periphon_dsp::{BLOCK, Ramp};
-use periphon_spatial::Pan;
+use periphon_spatial::{Pan, Vec3};
 
 use super::Pace;
 use super::course::Course;
-use super::routes::widen;
+use super::flight::Flight;
+use super::routes::{Part, widen};
 use crate::{Aim, Placer};
 
 /// A step that would sweep past the listener faster than this, in degrees a second, is crossfaded: a glide
@@ -47,9 +48,14 @@ impl Layer {
     }
 
     /// Sets off for `goal` at `frame`, if a glide there would be heard as smooth motion.
-    pub fn glide_to(&mut self, goal: &Course, pace: Pace, frame: i64) -> bool {
+    pub fn glide_to(&mut self, goal: &Course, flight: Option<&mut Flight>, pace: Pace, frame: i64) -> bool {
         let Some((course, frames)) = self.course.toward(goal, frame) else { return false };
-        let (there, seconds) = (goal.aim(frame), pace.seconds(frames));
+        if flight.is_some_and(|flight| !flight.can_glide(&self.course, goal, frames, pace, frame)) {
+            return false;
+        }
+        let mut settled = goal.clone();
+        settled.lag = course.lag;
+        let (there, seconds) = (settled.aim(frame), pace.seconds(frames));
         if self.course.aim(frame).pose.degrees_to(there.pose) > SMALL_TURN_DEG.max(FASTEST_TURN * seconds) {
             return false;
         }
@@ -80,6 +86,21 @@ impl Layer {
                 self.lagging |= slew(start, end, (FASTEST_STEP * pace.seconds(BLOCK as i64)) as f32);
             }
         }
+    }
+
+    pub fn set_lag(&mut self, lag: Vec3) {
+        self.course.lag = lag;
+    }
+
+    /// What it is placed by as the block ends.
+    pub fn aim(&self) -> Aim {
+        self.aim
+    }
+
+    /// The routes of one lane.
+    pub fn part(&self, lane: usize, weight: Ramp<f32>) -> Part<'_> {
+        let pans = Ramp { start: &self.pans().start[lane], end: &self.pans().end[lane] };
+        Part { pans, weight, keep_bass: self.placer.keep_bass.as_deref() }
     }
 
     /// Whether its routes changed in the last block.

@@ -1,8 +1,11 @@
 //! Levels, with the steps of the scene made into ramps.
 
+use periphon_dsp::{BLOCK, Ramp};
 use periphon_show::limits;
 
-use crate::scene::{Level, Scene, SourceState, Strip, progress};
+use super::stage::Stage;
+use super::{Pace, SUDDEN};
+use crate::scene::{Level, SourceState, Strip, progress};
 
 /// What is left of a step in a value, shrinking steadily to nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,33 +26,91 @@ impl Smoothing {
     }
 }
 
-/// All that sets a source's level.
+/// All that sets a level.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Loudness {
     own: Strip,
     presence: Level,
     master: Strip,
-    silenced: bool,
-    /// A speaker is being identified.
-    pub hushed: bool,
+    factor: f64,
 }
 
 impl Loudness {
-    pub fn of(state: &SourceState, scene: Option<&Scene>, hushed: bool) -> Self {
-        Self {
-            own: state.strip,
-            presence: state.transport.presence,
-            master: scene.map_or(Strip::new(0.0, false), |scene| scene.master),
-            silenced: !state.placed || scene.is_some_and(|scene| scene.ending),
-            hushed,
-        }
+    pub const SILENT: Self =
+        Self { own: Strip::UNITY, presence: Level::UNITY, master: Strip::UNITY, factor: 0.0 };
+
+    /// Of all that the show plays.
+    pub fn of_stage(stage: &Stage) -> Self {
+        Self { master: stage.master, factor: (!stage.ending && !stage.hushed).into(), ..Self::SILENT }
     }
 
-    pub fn at(&self, frame: i64) -> f64 {
-        if self.silenced || self.hushed {
-            return 0.0;
-        }
+    /// Of a source. A probe has no stage.
+    pub fn of(state: &SourceState, stage: Option<&Stage>) -> Self {
+        let base = stage.map_or(Self { factor: 1.0, ..Self::SILENT }, Self::of_stage);
+        let factor = if state.placed { base.factor * state.trim } else { 0.0 };
+        Self { own: state.strip, presence: state.transport.presence, factor, ..base }
+    }
+
+    /// Of its send to the reverberation. The master comes after that, so that it acts on the tail at once.
+    pub fn of_send(state: &SourceState) -> Self {
+        let own = Self::of(state, None);
+        Self { factor: own.factor * Level::from_db(state.propagation.reverb_db).at(0), ..own }
+    }
+
+    /// A cue's fade in or out goes with the sound, which is `late` by its time of flight.
+    fn at(&self, frame: i64, late: i64) -> f64 {
         let loudest = 10f64.powf(limits::MAX_GAIN_DB / 20.0);
-        (self.own.at(frame) * self.master.at(frame)).min(loudest) * self.presence.at(frame)
+        (self.own.at(frame) * self.master.at(frame) * self.factor).min(loudest)
+            * self.presence.at(frame - late)
+    }
+}
+
+/// A level, block by block.
+pub(super) struct Volume {
+    loudness: Loudness,
+    smoothing: Smoothing,
+    late: i64,
+    /// Across the last block.
+    pub ramp: Ramp<f32>,
+}
+
+impl Default for Volume {
+    fn default() -> Self {
+        Self { loudness: Loudness::SILENT, smoothing: Smoothing::default(), late: 0, ramp: Ramp::steady(0.0) }
+    }
+}
+
+impl Volume {
+    /// Has it from the start of the block, for what cannot be heard yet.
+    pub fn set(&mut self, loudness: Loudness, pace: Pace) {
+        let ramp = Ramp::steady(loudness.at(pace.frame, self.late) as f32);
+        *self = Self { loudness, smoothing: Smoothing::default(), ramp, ..*self };
+    }
+
+    /// Heads for it from `frame` on. True if that is a sudden change.
+    pub fn follow(&mut self, loudness: Loudness, pace: Pace, frame: i64) -> bool {
+        let old = std::mem::replace(&mut self.loudness, loudness);
+        if old == loudness {
+            return false;
+        }
+        let step = old.at(frame, self.late) - loudness.at(frame, self.late);
+        self.smoothing = self.smoothing.after(step, frame, pace.change);
+        step.abs() * BLOCK as f64 / pace.change as f64
+            >= SUDDEN * f64::from((self.ramp.end - self.ramp.start).abs())
+    }
+
+    /// Moves on to the current block.
+    pub fn advance(&mut self, pace: Pace, late: i64) -> Ramp<f32> {
+        let end = (self.loudness.at(pace.end(), late) + self.smoothing.at(pace.end())).max(0.0) as f32;
+        (self.ramp, self.late) = (Ramp { start: self.ramp.end, end }, late);
+        self.ramp
+    }
+
+    pub fn is_steady(&self) -> bool {
+        self.ramp.start == self.ramp.end
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.ramp == Ramp::steady(0.0)
     }
 }

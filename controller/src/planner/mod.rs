@@ -3,29 +3,47 @@
 mod bass;
 mod course;
 mod crossfade;
+mod flight;
 mod layer;
 mod level;
 mod local;
+mod map;
+mod props;
+mod reverb;
 mod routes;
+mod shares;
+mod shots;
+mod stage;
+mod steering;
 mod trims;
 mod voice;
 
 use std::sync::Arc;
 
-use periphon_dsp::{BLOCK, Block, Cpu, REACH};
+use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_media::Error;
 use periphon_proto as proto;
 
-use self::bass::Subs;
+use self::map::Field;
+pub(crate) use self::props::{Casting, Props};
+use self::reverb::Ambience;
 use self::routes::Outbox;
-use self::voice::Voice;
+use self::shares::Shares;
+use self::shots::Shots;
+use self::stage::Stage;
+use self::voice::{Bench, Ids, Voice};
 use crate::gains_out::Route;
 use crate::scene::{Aspect, Scene, SourceState, progress};
-use crate::source::{Player, Supply};
+use crate::source::Player;
 use crate::{Array, Placer, Rig};
 
 /// How long a crossfade or a change of gain takes.
 const CHANGE_S: f64 = 0.03;
+/// Routes are straight within a block, but can first hold still. A change this many times as fast as what was
+/// under way holds them until its frame, since that is the smaller error.
+const SUDDEN: f64 = 4.0;
+/// A glide up to this long is only smoothing, and not meant to be heard.
+const BRIEF_GLIDE_S: f64 = 0.1;
 /// How long the show stays silent after a speaker has been identified, beyond the burst's own length again, in
 /// case another follows.
 const HUSH_S: f64 = 1.0;
@@ -36,6 +54,7 @@ struct Pace {
     /// The first frame of the block being planned.
     frame: i64,
     sample_rate: f64,
+    speed_of_sound: f64,
     /// Frames in a change.
     change: i64,
 }
@@ -60,13 +79,6 @@ impl Pace {
     }
 }
 
-/// Who plays one source of an edited show.
-pub(crate) enum Casting {
-    /// The voice that played the source at this index goes on.
-    Same(usize),
-    New(Box<Player>),
-}
-
 /// A sound that is not in the show, and silences the show while it plays.
 pub(crate) struct Probe {
     pub player: Player,
@@ -81,69 +93,86 @@ pub(crate) struct Planner {
     array: Arc<Array>,
     /// In the show's order.
     voices: Vec<Voice>,
-    /// Voices that have left the show and are fading out.
+    /// Voices that have left the show, and probes that have ended, fading out.
     departing: Vec<Voice>,
+    shots: Shots,
+    field: Option<Field>,
+    ambience: Option<Box<Ambience>>,
+    /// None until it has followed a scene.
+    stage: Option<Stage>,
     /// A probe, and the frame at which it stops.
     probe: Option<(Voice, i64)>,
-    /// Probes that are fading out.
-    spent_probes: Vec<Voice>,
     hushed_until: i64,
-    hushed: bool,
     /// Whether it has made a block.
     started: bool,
-    next_id: u32,
-    subs: Subs,
+    /// For the sources, and for all else.
+    ids: [Ids; 2],
+    subs: Shares,
     outbox: Outbox,
     pace: Pace,
 }
 
 impl Planner {
-    /// Opens the sources. They are silent until it is given a scene to [`follow`](Self::follow).
-    pub fn new(array: Arc<Array>, supply: &Supply<'_>) -> Result<Self, Error> {
+    /// It is silent until it is given a scene to [`follow`](Self::follow).
+    pub fn new(array: Arc<Array>, props: Props) -> Self {
         let sample_rate = array.show.sample_rate;
-        let open = |source| Ok(Casting::New(Box::new(Player::new(source, sample_rate, supply)?)));
-        let cast = array.show.sources.iter().map(open).collect::<Result<_, Error>>()?;
-        let pace = Pace { frame: 0, sample_rate: sample_rate.into(), change: 0 };
+        let pace = Pace {
+            frame: 0,
+            sample_rate: sample_rate.into(),
+            speed_of_sound: array.show.speed_of_sound,
+            change: 0,
+        };
         let mut planner = Self {
             cpu: Cpu::best(),
             array: Arc::clone(&array),
             voices: Vec::new(),
             departing: Vec::new(),
+            shots: Shots::default(),
+            field: None,
+            ambience: None,
+            stage: None,
             probe: None,
-            spent_probes: Vec::new(),
             hushed_until: i64::MIN,
-            hushed: false,
             started: false,
-            next_id: 1,
-            subs: Subs::default(),
+            ids: [Ids::lasting(), Ids::default()],
+            subs: Shares::default(),
             outbox: Outbox::new(sample_rate),
             pace: Pace { change: pace.frames(CHANGE_S), ..pace },
         };
-        planner.adopt(array, cast);
-        Ok(planner)
+        planner.adopt(array, props);
+        planner
     }
 
     /// Goes on with an edited show. The voices that are not cast in it fade out.
-    pub fn adopt(&mut self, array: Arc<Array>, cast: Vec<Casting>) {
+    pub fn adopt(&mut self, array: Arc<Array>, Props { cast, bank, field }: Props) {
+        let (world, pace) = (&array.show.world, self.pace);
         let mut old: Vec<Option<Voice>> = std::mem::take(&mut self.voices).into_iter().map(Some).collect();
         for casting in cast {
-            let voice = match casting {
+            self.voices.extend(match casting {
                 Casting::Same(index) => old[index].take(),
-                Casting::New(player) => Some(self.voice(*player)),
-            };
-            self.voices.extend(voice);
+                Casting::New(player) => Some(Voice::new(&mut self.ids[0], *player)),
+            });
         }
         for (voice, source) in self.voices.iter_mut().zip(&array.show.sources) {
             voice.matrix_input = source.matrix_input();
         }
-        self.departing.extend(old.into_iter().flatten());
-        self.departing.iter_mut().for_each(|voice| voice.player.dismiss());
-        self.array = array;
+        old.into_iter().flatten().for_each(|voice| self.dismiss(voice));
+        self.shots.adopt(&self.array, &array, bank, pace);
+        if field.is_some() || world.map.is_none() {
+            self.departing.extend(
+                std::mem::replace(&mut self.field, field).into_iter().flat_map(|old| old.dismiss(pace)),
+            );
+        }
+        self.field.iter_mut().zip(&world.map).for_each(|(field, map)| field.adopt(map));
+        if world.reverb.is_some() && self.ambience.is_none() {
+            self.ambience = Some(Box::new(Ambience::new(array.show.sample_rate)));
+        }
+        (self.pace.speed_of_sound, self.array) = (array.show.speed_of_sound, array);
     }
 
-    fn voice(&mut self, player: Player) -> Voice {
-        let next_id = self.next_id.checked_add(player.lanes.len() as u32).filter(|&id| id < u32::MAX / 2);
-        Voice::new(std::mem::replace(&mut self.next_id, next_id.unwrap_or(1)), player)
+    fn dismiss(&mut self, mut voice: Voice) {
+        voice.dismiss(self.pace);
+        self.departing.push(voice);
     }
 
     /// Makes `frame` the start of the next block.
@@ -154,17 +183,28 @@ impl Planner {
     /// Takes up a scene's news, from its `now` on. A source whose panner is not in `rig` yet keeps its own.
     pub fn follow(&mut self, scene: &mut Scene, rig: &Rig) {
         let (news, scene) = (std::mem::take(&mut scene.news), &*scene);
-        let every = 0..if news.every_source { self.voices.len() } else { 0 };
-        for index in every.chain(news.sources) {
+        let (pace, frame, hushed) = (self.pace, scene.now, self.pace.frame < self.hushed_until);
+        let everything = news.every_source || self.stage.as_ref().is_none_or(|stage| stage.hushed != hushed);
+        self.stage.take_if(|_| everything);
+        let stage = &*self.stage.get_or_insert_with(|| Stage::of(scene, hushed));
+        let (sources, sounds) = (scene.sources.len(), scene.array.show.world.sounds.len());
+        for index in (0..if everything { sources } else { 0 }).chain(news.sources) {
             let state = &scene.sources[index];
-            let placer = rig.get(index, &state.recipe);
-            self.voices[index].follow((state, Some(scene)), placer, self.hushed, self.pace, scene.now);
+            self.voices[index].follow(state, Some(stage), rig.get(index, &state.recipe), pace, frame);
+        }
+        if everything {
+            self.shots.follow(stage, (rig, sources), pace, frame);
+            self.ambience.iter_mut().for_each(|ambience| ambience.follow(stage, rig, pace, frame));
+            self.subs.wanted.clone_from(&rig.subs);
+        }
+        for event in news.sounds {
+            self.shots.take(event, &self.array, stage, &mut self.ids[1], pace);
+        }
+        if let Some(field) = self.field.as_mut().filter(|_| everything || news.map) {
+            field.follow(stage, scene.map, (rig, sources + sounds), pace, frame);
         }
         if news.speakers {
-            self.outbox.trims.follow(scene, self.pace, !self.started);
-        }
-        if news.every_source {
-            self.subs.wanted.clone_from(&rig.subs);
+            self.outbox.trims.follow(scene, pace, !self.started);
         }
         if scene.master.mute || scene.ending {
             self.end_probe();
@@ -176,19 +216,16 @@ impl Planner {
         self.end_probe();
         self.hushed_until = i64::MIN;
         let Some(Probe { player, mut state, placer, seconds }) = probe else { return };
-        let (mut voice, pace) = (self.voice(player), self.pace);
+        let (mut voice, pace) = (Voice::new(&mut self.ids[1], player), self.pace);
         state.begin(pace.frame);
-        voice.follow((&state, None), Some(&placer), false, pace, pace.frame);
+        voice.follow(&state, None, Some(&placer), pace, pace.frame);
         let ends = pace.frame + pace.frames(seconds);
         let hush_s = HUSH_S + seconds + self.latency_ms() / 1e3;
         (self.probe, self.hushed_until) = (Some((voice, ends)), ends + pace.frames(hush_s));
     }
 
     fn end_probe(&mut self) {
-        if let Some((mut voice, _)) = self.probe.take() {
-            voice.player.dismiss();
-            self.spent_probes.push(voice);
-        }
+        self.probe.take().into_iter().for_each(|(voice, _)| self.dismiss(voice));
     }
 
     /// Marks the sources whose files have ended as stopped.
@@ -206,28 +243,38 @@ impl Planner {
 
     /// Makes every node's next block. `inputs` has a block of each live input; offline, none.
     pub fn plan(&mut self, inputs: &[Block]) -> Result<Vec<proto::Block>, Error> {
-        let (pace, hushed) = (self.pace, self.pace.frame < self.hushed_until);
+        let pace = self.pace;
         if self.probe.as_ref().is_some_and(|(_, ends)| *ends <= pace.frame) {
             self.end_probe();
-        }
-        if std::mem::replace(&mut self.hushed, hushed) != hushed {
-            self.voices.iter_mut().chain(&mut self.departing).for_each(|voice| voice.hush(hushed, pace));
         }
         self.outbox.blocks = self.silence();
         self.outbox.trims.advance(pace);
         self.subs.advance(pace, self.started, &mut self.outbox.shares);
-        let probes = self.probe.iter_mut().map(|(voice, _)| voice).chain(&mut self.spent_probes);
-        for voice in self.voices.iter_mut().chain(&mut self.departing).chain(probes) {
-            if !self.started {
-                voice.player.advance(self.cpu, pace.frame, REACH, inputs)?;
-            }
-            voice.player.advance(self.cpu, pace.frame + REACH as i64, BLOCK, inputs)?;
-            voice.plan(pace, &mut self.outbox);
-        }
-        self.subs.plan(self.cpu, pace, &mut self.outbox);
-        for fading in [&mut self.departing, &mut self.spent_probes] {
-            fading.retain(|voice| !voice.player.is_silent(true));
-        }
+        let Some(stage) = &self.stage else { return Ok(self.silence()) };
+        let Self { cpu, array, outbox, ambience, .. } = self;
+        ambience
+            .iter_mut()
+            .for_each(|ambience| ambience.advance(array.show.world.reverb.as_ref(), stage, pace));
+        let mut bench = Bench {
+            cpu: *cpu,
+            pace,
+            first: !self.started,
+            array,
+            inputs,
+            outbox,
+            ambience: ambience.as_deref_mut(),
+        };
+        let mut voices = self
+            .voices
+            .iter_mut()
+            .chain(&mut self.departing)
+            .chain(self.probe.as_mut().map(|(voice, _)| voice));
+        voices.try_for_each(|voice| voice.plan(&mut bench))?;
+        self.shots.plan(stage, &mut self.ids[1], &mut bench)?;
+        self.field.iter_mut().try_for_each(|field| field.plan(stage, &mut self.ids[1], &mut bench))?;
+        ambience.iter_mut().for_each(|ambience| ambience.plan(*cpu, pace, outbox));
+        outbox.post_bass(*cpu, pace, self.subs.onset());
+        self.departing.retain(|voice| !voice.is_spent());
         self.started = true;
         Ok(std::mem::take(&mut self.outbox.blocks))
     }

@@ -1,7 +1,7 @@
 //! Sharing out each signal's routes and samples among the nodes that they reach.
 
 use bytes::Bytes;
-use periphon_dsp::Ramp;
+use periphon_dsp::{Block, Ramp};
 use periphon_proto::{self as proto, input::Origin};
 use periphon_spatial::Pan;
 
@@ -79,6 +79,13 @@ impl Outbox {
             self.bass.take(lane, self.hold_frames);
             self.deliver(lane.samples(), delayed, lacks_history);
         }
+    }
+
+    /// Posts a block whose routes have no delays.
+    pub fn post_block(&mut self, id: u32, block: &Block, part: Part<'_>) {
+        self.route(id, part, false);
+        self.bass.take_undelayed(|| *block, self.hold_frames);
+        self.deliver([&[], &block[..], &[]], false, |_| false);
     }
 
     /// Adds routes to the input `id` of each node that they reach.

@@ -26,7 +26,7 @@ struct Line {
     seconds: f64,
     /// Each is an address and its arguments.
     messages: Vec<Vec<Value>>,
-    /// The show's own schedule sent them.
+    /// They came from the show's schedule or a simulation, and not from a person.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    clock: bool,
+    automatic: bool,
 }

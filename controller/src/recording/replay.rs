@@ -117,14 +117,14 @@ impl Replay {
             Err(error) => return Err(self.fault(&error.to_string().replace("line 1 ", ""), EXAMPLE)),
         };
         // Only the schedule goes back, when the clock is set.
-        if line.seconds.abs() > FARTHEST_S || (line.seconds < self.seconds && !line.clock) {
+        if line.seconds.abs() > FARTHEST_S || (line.seconds < self.seconds && !line.automatic) {
             return Err(
                 self.fault(&format!("{} s is out of order", line.seconds), "put the lines in order of time")
             );
         }
         self.seconds = self.seconds.max(line.seconds);
         let frame = Some((line.seconds * f64::from(array.show.sample_rate)).round() as i64);
-        let mut batch = Batch { frame, by_clock: line.clock, ..Batch::default() };
+        let mut batch = Batch { frame, automatic: line.automatic, ..Batch::default() };
         for message in line.messages {
             let Some((Value::String(addr), args)) = message.split_first() else {
                 return Err(self.fault("a message starts with its address", EXAMPLE));

@@ -113,7 +113,7 @@ impl Scribe {
             let seconds = (frame - began) as f64 / self.sample_rate;
             serde_json::to_writer(
                 &mut self.file,
-                &Line { seconds, messages: messages.collect(), clock: batch.by_clock },
+                &Line { seconds, messages: messages.collect(), automatic: batch.automatic },
             )?;
             writeln!(self.file)?;
         }

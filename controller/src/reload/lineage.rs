@@ -2,11 +2,11 @@
 
 use periphon_show::Source;
 
-use crate::source::shape;
+use crate::source::Shape;
 
 /// Whether a player for one can play the other.
 pub(super) fn same_sound(a: &Source, b: &Source) -> bool {
-    a.audio == b.audio && shape(a) == shape(b)
+    a.audio == b.audio && Shape::of(a) == Shape::of(b)
 }
 
 /// For each new source, the index of the old one that it continues.

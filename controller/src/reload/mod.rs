@@ -15,9 +15,9 @@ use tracing::{error, info, warn};
 
 use self::watch::{Stamps, Watch};
 use crate::desk::Edit;
-use crate::planner::Casting;
+use crate::planner::{Casting, Props};
 use crate::source::input::{self, Inputs};
-use crate::source::{Player, Supply};
+use crate::source::{Bank, Player, Supply};
 use crate::{Handle, lock};
 
 const LOOK_EVERY: Duration = Duration::from_millis(150);
@@ -44,6 +44,7 @@ pub(crate) struct Reloader {
     pub disk: Arc<Disk>,
     /// The live inputs so far. Edits only add to them.
     pub ports: Vec<String>,
+    pub bank: Bank,
 }
 
 impl Reloader {
@@ -101,26 +102,30 @@ impl Reloader {
         let added = input::ports(&array.show, &mut ports);
         let supply = Supply { disk: Some(&self.disk), ports: &ports };
         let forebears = lineage::forebears(&old.show.sources, &array.show.sources);
-        let cast = |(source, forebear): (&Source, &Option<usize>)| {
-            let overwritten = matches!(&source.audio, Audio::File { path, .. } if applied.has_changed(path));
-            match *forebear {
-                Some(index) if !overwritten && lineage::same_sound(&old.show.sources[index], source) => {
-                    Ok(Casting::Same(index))
-                }
-                _ => Player::new(source, array.show.sample_rate, &supply).map(|player| {
-                    Casting::New(Box::new(if forebear.is_some() { player.fading_in() } else { player }))
-                }),
+        let unchanged =
+            |audio: &Audio| !matches!(audio, Audio::File { path, .. } if applied.has_changed(path));
+        let cast = |(source, forebear): (&Source, &Option<usize>)| match *forebear {
+            Some(index)
+                if unchanged(&source.audio) && lineage::same_sound(&old.show.sources[index], source) =>
+            {
+                Ok(Casting::Same(index))
             }
+            _ => Player::new(source, &array.show, &supply).map(|player| {
+                Casting::New(Box::new(if forebear.is_some() { player.fading_in() } else { player }))
+            }),
         };
         let cast = array.show.sources.iter().zip(&forebears).map(cast).collect::<Result<Vec<_>, _>>();
         let cast = cast.map_err(|error| plain(error.to_string()))?;
-        if array.show == old.show && cast.iter().all(|casting| matches!(casting, Casting::Same(_))) {
+        let props = Props::revise(cast, Some((&old.show, &self.bank)), &array.show, &supply, unchanged);
+        let props = props.map_err(|error| plain(error.to_string()))?;
+        let recast = props.cast.iter().any(|casting| matches!(casting, Casting::New(_)));
+        if array.show == old.show && !recast && props.bank.is_same_as(&self.bank) {
             info!("{path} is as it was");
             return Ok(old);
         }
         let inputs = Inputs::start(added, array.show.sample_rate, &self.handle.progress)
             .map_err(|error| plain(error.to_string()))?;
-        self.ports = ports;
+        (self.ports, self.bank) = (ports, props.bank.clone());
 
         self.handle.cluster.stage(Arc::clone(&array));
         let began = Instant::now();
@@ -133,7 +138,7 @@ impl Reloader {
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        self.handle.desk.commit(Edit { array: Arc::clone(&array), cast, forebears, inputs });
+        self.handle.desk.commit(Edit { array: Arc::clone(&array), props, forebears, inputs });
         info!("applied {path}");
         (self.editing.review)(&array.show);
         Ok(array)

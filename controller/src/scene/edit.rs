@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use periphon_show::{Command, Motion, Move, Routing, Source, SourceCommand, SpeakerCommand};
+use periphon_show::{Command, Motion, Move, Propagation, Routing, Source, SourceCommand, SpeakerCommand};
 
-use super::{Aspect, Moment, Scene, Sequence, SourceState, SpeakerState, Strip, Transport};
+use super::{Aspect, MapState, Moment, Scene, Sequence, SourceState, SpeakerState, Strip, Transport};
 use crate::{Array, Recipe};
 
 impl Scene {
@@ -16,11 +16,17 @@ impl Scene {
             master_marks: self.master_marks,
             listener: self.listener.clone(),
             environment: self.environment.clone(),
+            map: self.map,
             ending: self.ending,
             version: self.version + 1,
             fired: self.fired,
             ..Self::at(Arc::clone(array), self.now, self.began)
         };
+        scene.map.edit(MapState::new(was.world.map.as_ref()), MapState::new(is.world.map.as_ref()), when);
+        let renumbered = |&(sound, command, frame): &(usize, _, _)| {
+            Some((array.sound(&was.world.sounds[sound].name).ok()?, command, frame))
+        };
+        scene.news.sounds = self.news.sounds.iter().filter_map(renumbered).collect();
         let changes = [
             (was.master.gain_db != is.master.gain_db).then_some(Command::MasterGain(is.master.gain_db)),
             (was.master.mute != is.master.mute).then_some(Command::MasterMute(is.master.mute)),
@@ -61,7 +67,8 @@ impl SourceState {
     /// `fresh` is how the source would start in the new show.
     fn edited(&self, was: &Source, is: &Source, fresh: &Self, kept: bool, when: Moment) -> Self {
         let (old, new) = (Recipe::of(was), Recipe::of(is));
-        let mut state = Self { radius: fresh.radius, ..self.clone() };
+        let propagation = Propagation { reverb_db: self.propagation.reverb_db, ..is.propagation };
+        let mut state = Self { radius: fresh.radius, propagation, ..self.clone() };
         if std::mem::discriminant(&was.routing) != std::mem::discriminant(&is.routing) {
             state = Self { strip: self.strip, transport: self.transport, ..fresh.clone() };
             for aspect in [Aspect::Gain, Aspect::Mute, Aspect::Playing] {
@@ -103,6 +110,8 @@ fn edits(was: &Source, is: &Source) -> impl Iterator<Item = SourceCommand> {
         (was.glide_ms != is.glide_ms).then_some(SourceCommand::Glide(is.glide_ms)),
         (was.attached != is.attached).then_some(SourceCommand::Attached(is.attached)),
         (was.gain_db != is.gain_db).then_some(SourceCommand::Gain(is.gain_db)),
+        (was.propagation.reverb_db != is.propagation.reverb_db)
+            .then_some(SourceCommand::Reverb(is.propagation.reverb_db)),
         (was.mute != is.mute).then_some(SourceCommand::Mute(is.mute)),
         (was.name != is.name).then(|| SourceCommand::Name(is.name.clone().unwrap_or_default())),
         (was.play != is.play).then_some(if is.play { SourceCommand::Play } else { SourceCommand::Stop }),

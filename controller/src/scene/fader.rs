@@ -41,6 +41,8 @@ impl Fader {
 pub(crate) struct Level(Fader);
 
 impl Level {
+    pub const UNITY: Self = Self(Fader { from: 0.0, to: 1.0, since: 0, frames: 0 });
+
     pub fn from_db(db: f64) -> Self {
         Self(Fader::new(root(db)))
     }
@@ -76,6 +78,8 @@ pub(crate) struct Strip {
 }
 
 impl Strip {
+    pub const UNITY: Self = Self { gain_db: 0.0, mute: false, gain: Level::UNITY, gate: Level::UNITY };
+
     pub fn new(gain_db: f64, mute: bool) -> Self {
         Self { gain_db, mute, gain: Level::from_db(gain_db), gate: Level::gate(!mute) }
     }

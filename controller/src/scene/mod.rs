@@ -4,7 +4,9 @@
 mod cues;
 mod edit;
 mod fader;
+mod gps;
 mod listener;
+mod map;
 mod moment;
 mod source;
 mod speaker;
@@ -13,11 +15,12 @@ mod transport;
 
 use std::sync::Arc;
 
-use periphon_show::{Command, CueCommand, SpeakerCommand};
+use periphon_show::{Command, CueCommand, SoundCommand, SpeakerCommand};
 
 pub(crate) use self::cues::Sequence;
 pub(crate) use self::fader::{Fader, Level, SILENT_DB, Strip, progress};
 pub(crate) use self::listener::ListenerState;
+pub(crate) use self::map::MapState;
 pub(crate) use self::moment::{Aspect, Marks, Moment, WAITING};
 pub(crate) use self::source::SourceState;
 pub(crate) use self::speaker::SpeakerState;
@@ -25,12 +28,19 @@ pub(crate) use self::track::{Ease, Track, relative};
 pub(crate) use self::transport::{Take, Transport};
 use crate::{Array, Recipe};
 
+/// The most events for sounds that one block takes, and how late one may be.
+const MOST_EVENTS: usize = 4096;
+const STALE_S: f64 = 0.5;
+
 /// What has changed since the planner last looked.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct News {
     pub sources: Vec<usize>,
     pub every_source: bool,
     pub speakers: bool,
+    pub map: bool,
+    /// Each with its sound's index, and its frame.
+    pub sounds: Vec<(usize, SoundCommand, i64)>,
 }
 
 /// All that can change while a show runs.
@@ -49,6 +59,7 @@ pub(crate) struct Scene {
     pub master: Strip,
     pub master_marks: Marks,
     pub listener: ListenerState,
+    pub map: MapState,
     pub sequence: Sequence,
     /// What ADM-OSC last called the scene.
     pub environment: String,
@@ -79,9 +90,10 @@ impl Scene {
             master: Strip::new(show.master.gain_db, show.master.mute),
             master_marks: Marks::default(),
             listener: ListenerState::new(&show.listener, when),
+            map: MapState::new(show.world.map.as_ref()),
             sequence: Sequence::default(),
             environment: String::new(),
-            news: News { sources: Vec::new(), every_source: true, speakers: true },
+            news: News { every_source: true, speakers: true, ..News::default() },
             needs_rig: false,
             version: 0,
             fired: 0,
@@ -139,6 +151,16 @@ impl Scene {
             }
             Command::ListenerPosition(parts) => self.listener.go(*parts, when),
             Command::ListenerRotation(parts) => self.listener.turn(*parts, when),
+            Command::Navigation { fix, heading } => {
+                self.listener.navigate(*fix, *heading, self.array.show.world.gps, when)
+            }
+            Command::Sound(name, event) => {
+                self.array.sound(name).into_iter().for_each(|sound| self.set_off(sound, *event, when))
+            }
+            Command::Map(change) => {
+                self.map.apply(*change, when);
+                self.news.map = true;
+            }
             Command::Cue(step) => self.run_cue(step, when),
             Command::Environment(name) => {
                 self.environment.clone_from(name);
@@ -153,7 +175,29 @@ impl Scene {
                 | Command::MasterMute(_)
                 | Command::ListenerPosition(_)
                 | Command::ListenerRotation(_)
+                | Command::Navigation { .. }
         );
+    }
+
+    /// A one-shot whose time has gone is not played. A loop waits for the show to begin.
+    fn set_off(&mut self, sound: usize, event: SoundCommand, when: Moment) {
+        let key = |event: SoundCommand| match event {
+            SoundCommand::Loop { key, .. } | SoundCommand::End(key) => Some(key),
+            _ => None,
+        };
+        if self.began.is_none() {
+            self.news.sounds.retain(|&(old, was, _)| {
+                old != sound || (event != SoundCommand::Stop && key(was) != key(event))
+            });
+        }
+        let timely = match event {
+            SoundCommand::Loop { .. } => true,
+            SoundCommand::Play { .. } => self.began.is_some() && when.frame > self.now - when.frames(STALE_S),
+            _ => self.began.is_some(),
+        };
+        if timely && self.news.sounds.len() < MOST_EVENTS {
+            self.news.sounds.push((sound, event, when.frame));
+        }
     }
 
     fn tell_of(&mut self, source: usize) {
@@ -163,9 +207,12 @@ impl Scene {
         }
     }
 
-    /// How each source is placed.
+    /// How each source is placed, then each sound, and then the map.
     pub fn recipes(&self) -> Vec<Recipe> {
-        self.sources.iter().map(|source| source.recipe.clone()).collect()
+        let world = &self.array.show.world;
+        let others =
+            world.sounds.iter().map(|sound| &sound.source).chain(world.map.as_ref().map(|map| &map.source));
+        self.sources.iter().map(|source| source.recipe.clone()).chain(others.map(Recipe::of)).collect()
     }
 
     /// Frames as seconds.

@@ -43,6 +43,10 @@ pub(crate) enum Aspect {
     Dref,
     Enabled,
     Solo,
+    Reverb,
+    Zoom,
+    Focus,
+    Sectors,
 }
 
 /// Which of something's values were last set by hand.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use periphon_show::{Motion, Move, Routing, Source, SourceCommand};
-use periphon_spatial::{PannerSpec, Vec3, from_aed, from_ypr, to_aed};
+use periphon_show::{Motion, Move, Propagation, Routing, Source, SourceCommand};
+use periphon_spatial::{DistanceLaw, Falloff, PannerSpec, Vec3, from_aed, from_ypr, to_aed};
 
-use super::{Aspect, Fader, Marks, Moment, Strip, Track, Transport};
+use super::{Aspect, Fader, Marks, Moment, SILENT_DB, Strip, Track, Transport};
 use crate::{Pose, Recipe};
 
 #[derive(Clone, Debug)]
@@ -26,6 +26,10 @@ pub(crate) struct SourceState {
     pub colour: Option<[u8; 3]>,
     pub dmax: Option<f64>,
     pub dref: f64,
+    pub propagation: Propagation,
+    /// For a voice of the bank or the map: a factor for its level, and how much of the focus gain applies.
+    pub trim: f64,
+    pub focus: f64,
     /// The array's.
     pub radius: f64,
     pub marks: Marks,
@@ -54,6 +58,9 @@ impl SourceState {
             colour: None,
             dmax: None,
             dref: 1.0,
+            propagation: source.propagation,
+            trim: 1.0,
+            focus: 0.0,
             radius,
             marks: Marks::default(),
         }
@@ -67,6 +74,18 @@ impl SourceState {
     /// The metres in a normalised distance of 1.
     pub fn unit_m(&self) -> f64 {
         self.dmax.filter(|&metres| metres > 0.0).unwrap_or(self.radius)
+    }
+
+    /// Its law, as ADM-OSC's `dref` leaves it.
+    pub fn law(&self) -> DistanceLaw {
+        let law = self.propagation.distance;
+        // A reference of 0 would silence it everywhere.
+        let reference_m = self.dref.max(0.01) * self.unit_m();
+        match law.falloff {
+            _ if self.dref == 1.0 => law,
+            Falloff::None => DistanceLaw { falloff: Falloff::Inverse, reference_m, range_m: f64::INFINITY },
+            _ => DistanceLaw { reference_m: reference_m.min(0.99 * law.range_m), ..law },
+        }
     }
 
     /// Its panner as a show would write it, or what it has in place of one.
@@ -93,6 +112,7 @@ impl SourceState {
             Glide(ms) => self.glide_ms = ms,
             Spread(degrees) => self.spread.set(degrees, when),
             Gain(db) => self.strip.set_gain(db, when),
+            Reverb(db) => self.propagation.reverb_db = db.max(SILENT_DB),
             Mute(mute) => self.strip.set_mute(mute, when),
             Play if self.transport.play(when) => self.track.keep_step(self.transport.origin()),
             Seek(seconds) if self.transport.seek(seconds, when) => {
@@ -180,6 +200,7 @@ fn aspect(command: &SourceCommand) -> Option<Aspect> {
         Glide(_) => Aspect::Glide,
         Spread(_) => Aspect::Spread,
         Gain(_) => Aspect::Gain,
+        Reverb(_) => Aspect::Reverb,
         Mute(_) => Aspect::Mute,
         Play | Stop => Aspect::Playing,
         Panner(_) | Hybrid(_) => Aspect::Panner,

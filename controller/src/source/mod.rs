@@ -1,123 +1,182 @@
-//! Where a source's samples come from, and playing and stopping them.
+//! Where a source's samples come from, playing and stopping them, and what their way does to them.
 
+mod bank;
 pub(crate) mod input;
+mod lane;
+mod line;
 mod origin;
 mod reel;
+mod sampler;
 mod signal;
+mod synth;
 
-use periphon_dsp::{BLOCK, Band, Biquad, Block, Cascade, Cpu, REACH, Tape};
-use periphon_media::Error;
-use periphon_show::{Routing, Source};
+use periphon_dsp::{Air, AirFilter, BLOCK, Band, Biquad, Block, Cpu};
+use periphon_media::{Disk, Error, Reader};
+use periphon_show::{Propagation, Routing, Show, Source};
 
+pub(crate) use self::bank::Bank;
+pub(crate) use self::lane::Lane;
+pub(crate) use self::line::Leg;
+use self::line::Line;
 use self::origin::Origin;
 pub(crate) use self::origin::Supply;
 use self::reel::Reel;
-use crate::array::longest_delay_frames;
+pub(crate) use self::sampler::Sampler;
 use crate::scene::Transport;
 
-/// One signal of a source, round the block being planned: a history for delayed routes, the block, and
-/// [`REACH`] more.
-pub(crate) struct Lane {
-    tape: Tape,
-    history: usize,
-    /// How many of the tape's latest samples are known to be zero.
-    silent: usize,
-    /// For a bed whose decoder has two bands.
-    band: Cascade,
+/// How long a sound takes to stop, or to start in mid-wave.
+const FADE_S: f64 = 0.02;
+
+/// All that a player is built from, besides its audio.
+#[derive(PartialEq)]
+pub(crate) struct Shape {
+    channels: usize,
+    /// Where a bed's channels are split in two.
+    crossover_hz: Option<f64>,
+    /// How far it can come from, if it takes its time of flight.
+    travel_m: Option<f64>,
+    air: bool,
 }
 
-impl Lane {
-    /// Whether routes would carry nothing, with or without delays.
-    pub fn is_silent(&self, delayed: bool) -> bool {
-        self.silent >= BLOCK + REACH + if delayed { self.history } else { 0 }
-    }
+impl Shape {
+    const PLAIN: Self = Self { channels: 1, crossover_hz: None, travel_m: None, air: false };
 
-    /// The history, the block and what follows it, in one piece.
-    pub fn line(&self) -> &[f32] {
-        self.tape.last(self.history + BLOCK + REACH)
-    }
-
-    /// The same in three.
-    pub fn samples(&self) -> [&[f32]; 3] {
-        let (before, rest) = self.line().split_at(self.history);
-        [before, &rest[..BLOCK], &rest[BLOCK..]]
-    }
-}
-
-/// What sets a player's lanes: the file's channels, and the frequency at which they are split in two.
-pub(crate) fn shape(source: &Source) -> (usize, Option<f64>) {
-    match &source.routing {
-        Routing::Bed(bed) => {
-            (bed.format.channels(), bed.decoder.as_ref().and_then(|matrix| Some(matrix.high.as_ref()?.0)))
+    pub fn of(source: &Source) -> Self {
+        let Propagation { distance, travel, air, .. } = source.propagation;
+        match &source.routing {
+            Routing::Bed(bed) => {
+                let crossover_hz = bed.decoder.as_ref().and_then(|matrix| Some(matrix.high.as_ref()?.0));
+                Self { channels: bed.format.channels(), crossover_hz, ..Self::PLAIN }
+            }
+            _ => Self { travel_m: travel.then_some(distance.range_m), air, ..Self::PLAIN },
         }
-        _ => (1, None),
     }
 }
 
-/// Plays a source into its lanes.
+/// A sound's way to the listener, in one block.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage<'a> {
+    pub leg: Option<Leg>,
+    pub air: Option<&'a Air>,
+    pub metres: f64,
+}
+
+enum Feed {
+    Reel(Box<Reel>),
+    Sampler(Sampler),
+}
+
+/// Plays a sound into its lanes.
 pub(crate) struct Player {
-    reel: Reel,
+    feed: Feed,
+    line: Option<Line>,
+    air: Option<AirFilter>,
     pub lanes: Vec<Lane>,
     /// The nodes' own port, if the source is local. Its lane then holds its envelope.
     pub local: Option<u32>,
+    pub dismissed: bool,
     channels: usize,
     interleaved: Vec<f32>,
 }
 
 impl Player {
-    pub fn new(source: &Source, sample_rate: u32, supply: &Supply<'_>) -> Result<Self, Error> {
-        let (channels, crossover_hz) = shape(source);
+    pub fn new(source: &Source, show: &Show, supply: &Supply<'_>) -> Result<Self, Error> {
+        let (shape, rate) = (Shape::of(source), show.sample_rate);
+        let reel = Reel::new(Origin::open(source, rate, supply)?, shape.channels, rate);
+        let line =
+            shape.travel_m.map(|metres| Line::new((metres / show.speed_of_sound * f64::from(rate)) as usize));
+        Ok(Self { line, local: source.local(), ..Self::of(Feed::Reel(reel.into()), &shape, rate) })
+    }
+
+    /// For one channel of a file that is already open.
+    pub fn of_reader(reader: Reader, disk: Option<&Disk>) -> Self {
+        let rate = reader.sample_rate();
+        Self::of(Feed::Reel(Reel::new(Origin::of(reader, disk), 1, rate).into()), &Shape::PLAIN, rate)
+    }
+
+    pub fn of_sample(sampler: Sampler, propagation: Propagation, sample_rate: u32) -> Self {
+        Self::of(Feed::Sampler(sampler), &Shape { air: propagation.air, ..Shape::PLAIN }, sample_rate)
+    }
+
+    fn of(feed: Feed, &Shape { channels, crossover_hz, air, .. }: &Shape, sample_rate: u32) -> Self {
         // AmbDec's crossover: second-order Linkwitz-Riley with the upper band inverted, so the two are in phase.
         let bands = crossover_hz.map_or(vec![None], |hz| {
             let [low, high] =
                 [Band::Low, Band::High].map(|band| Biquad::pass(band, hz / f64::from(sample_rate), 0.5));
             vec![Some(low), Some(Biquad { b: high.b.map(|b| -b), ..high })]
         });
-        let history = longest_delay_frames(sample_rate) as usize + REACH;
-        let lane = |band| Lane {
-            tape: Tape::new(history + BLOCK + REACH),
-            history,
-            silent: usize::MAX,
-            band: Cascade::new(band),
-        };
-        Ok(Self {
-            reel: Reel::new(Origin::open(source, sample_rate, supply)?, channels, sample_rate),
-            lanes: bands.into_iter().flat_map(|band| std::iter::repeat_n(band, channels)).map(lane).collect(),
-            local: source.local(),
+        let bands = bands.into_iter().flat_map(|band| std::iter::repeat_n(band, channels));
+        Self {
+            feed,
+            line: None,
+            air: air.then(AirFilter::default),
+            lanes: bands.map(|band| Lane::new(sample_rate, band)).collect(),
+            local: None,
+            dismissed: false,
             channels,
             interleaved: vec![0.0; BLOCK * channels],
-        })
+        }
+    }
+
+    fn reel(&self) -> Option<&Reel> {
+        if let Feed::Reel(reel) = &self.feed { Some(reel) } else { None }
+    }
+
+    pub fn sampler(&self) -> Option<&Sampler> {
+        if let Feed::Sampler(sampler) = &self.feed { Some(sampler) } else { None }
     }
 
     /// For one that takes another's place, and so starts over that one's fade-out.
     pub fn fading_in(mut self) -> Self {
-        self.reel.soft = true;
+        if let Feed::Reel(reel) = &mut self.feed {
+            reel.soft = true;
+        }
         self
     }
 
-    /// Says what should play, and when.
+    /// Says what should play, and when. A sample plays regardless.
     pub fn want(&mut self, transport: &Transport) {
-        self.reel.want(transport.take, transport.cued);
+        if let Feed::Reel(reel) = &mut self.feed {
+            reel.want(transport.take, transport.cued);
+        }
+    }
+
+    /// Only a sample has one.
+    pub fn set_pitch(&mut self, pitch: f64) {
+        if let Feed::Sampler(sampler) = &mut self.feed {
+            sampler.pitch[0] = pitch;
+        }
     }
 
     /// Fades it out for good.
     pub fn dismiss(&mut self) {
-        self.reel.dismiss();
+        self.dismissed = true;
+        match &mut self.feed {
+            Feed::Reel(reel) => reel.dismiss(),
+            Feed::Sampler(sampler) => sampler.leaving = true,
+        }
     }
 
     /// The last take that played to the end of its file.
     pub fn ran_out(&self) -> Option<u32> {
-        self.reel.ran_out
+        self.reel()?.ran_out
     }
 
-    /// Whether it is stopped, and starts nothing before `frame`.
+    /// Whether it is stopped, has nothing on its way, and starts nothing before `frame`.
     pub fn is_idle_until(&self, frame: i64) -> bool {
-        self.reel.is_idle_until(frame)
+        match &self.feed {
+            Feed::Reel(reel) => reel.is_idle_until(frame) && self.line.as_ref().is_none_or(Line::is_empty),
+            Feed::Sampler(sampler) => sampler.is_over(),
+        }
+    }
+
+    pub fn has_line(&self) -> bool {
+        self.line.is_some()
     }
 
     /// How far playing and stopping let it through as the block ends.
     pub fn gate(&self) -> f32 {
-        self.local.map_or(self.reel.gate(), |_| self.lanes[0].samples()[2][0])
+        self.local.map_or(self.reel().map_or(1.0, Reel::gate), |_| self.lanes[0].samples()[2][0])
     }
 
     /// Whether every lane is silent.
@@ -126,22 +185,32 @@ impl Player {
     }
 
     /// Adds the `frames` from `frame` on, at most a block of them.
-    pub fn advance(&mut self, cpu: Cpu, frame: i64, frames: usize, inputs: &[Block]) -> Result<(), Error> {
-        let fresh = &mut self.interleaved[..frames * self.channels];
-        self.reel.play(frame, fresh, inputs)?;
+    pub fn advance(
+        &mut self,
+        cpu: Cpu,
+        frame: i64,
+        frames: usize,
+        inputs: &[Block],
+        way: Passage<'_>,
+    ) -> Result<(), Error> {
+        let (fresh, channels) = (&mut self.interleaved[..frames * self.channels], self.channels);
+        match &mut self.feed {
+            Feed::Reel(reel) => reel.play(frame, fresh, inputs)?,
+            Feed::Sampler(sampler) => sampler.play(cpu, way.leg, fresh),
+        }
+        self.line.iter_mut().for_each(|line| line.carry(cpu, way.leg, fresh));
+        if let Some((filter, air)) = self.air.as_mut().zip(way.air) {
+            cpu.sanitize(fresh);
+            filter.process(air, way.metres, fresh);
+        }
         for (index, lane) in self.lanes.iter_mut().enumerate() {
-            let samples = lane.tape.advance(frames);
-            if self.channels == 1 {
-                samples.copy_from_slice(fresh);
-            } else {
-                let frames = fresh.chunks_exact(self.channels);
-                samples
+            lane.push(cpu, frames, |samples| match channels {
+                1 => samples.copy_from_slice(fresh),
+                _ => samples
                     .iter_mut()
-                    .zip(frames)
-                    .for_each(|(sample, frame)| *sample = frame[index % self.channels]);
-            }
-            lane.band.process(samples);
-            lane.silent = if cpu.sanitize(samples) == 0.0 { lane.silent.saturating_add(frames) } else { 0 };
+                    .zip(fresh.chunks_exact(channels))
+                    .for_each(|(sample, frame)| *sample = frame[index % channels]),
+            });
         }
         Ok(())
     }

@@ -1,22 +1,31 @@
 //! The places that samples come from.
 
+use std::sync::Arc;
+
 use periphon_dsp::Block;
 use periphon_media::{Disk, Error, Flow, Options, Reader, Stream};
 use periphon_show::{Audio, Routing, Source};
 
+use super::bank::Sample;
 use super::signal::Generator;
+use super::synth::synthesise;
 
 /// What sources draw on. The default is for offline rendering: files read on the spot, and no live inputs.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Supply<'a> {
     /// Reads files ahead of time.
-    pub disk: Option<&'a Disk>,
+    pub disk: Option<&'a Arc<Disk>>,
     /// The live inputs' ports, in the order in which their blocks come.
     pub ports: &'a [String],
 }
 
 pub(super) enum Origin {
     Signal(Generator),
+    Memory {
+        sample: Sample,
+        looped: bool,
+        place: i64,
+    },
     File(Reader),
     Stream(Stream),
     /// The live input with this index, if it is connected.
@@ -29,6 +38,9 @@ impl Origin {
     pub fn open(source: &Source, sample_rate: u32, supply: &Supply<'_>) -> Result<Self, Error> {
         Ok(match source.audio {
             Audio::Signal(ref signal) => Self::Signal(Generator::new(signal, sample_rate, source.id)),
+            Audio::Synth { synth, looped } => {
+                Self::Memory { sample: Sample::new(synthesise(synth, sample_rate)), looped, place: 0 }
+            }
             Audio::Local { .. } => Self::Local,
             Audio::Input { ref port } => Self::Input(supply.ports.iter().position(|known| known == port)),
             Audio::File { ref path, channel, looped, .. } => {
@@ -46,12 +58,16 @@ impl Origin {
                     }
                     _ => Reader::open(path, &Options { sample_rate, channel, looped })?,
                 };
-                match supply.disk {
-                    Some(disk) => Self::Stream(disk.stream(reader)),
-                    None => Self::File(reader),
-                }
+                Self::of(reader, supply.disk.map(Arc::as_ref))
             }
         })
+    }
+
+    pub fn of(reader: Reader, disk: Option<&Disk>) -> Self {
+        match disk {
+            Some(disk) => Self::Stream(disk.stream(reader)),
+            None => Self::File(reader),
+        }
     }
 
     /// Fills `out` with whole frames. False once there is no more. A live input is read from `offset` in its block.
@@ -64,6 +80,11 @@ impl Origin {
                 return Ok(count == out.len());
             }
             Self::Stream(stream) => return Ok(stream.read(out) != Flow::Ended),
+            Self::Memory { sample, looped, place } => {
+                sample.fetch(*place, *looped, out);
+                *place += out.len() as i64;
+                return Ok(*looped || *place < sample.samples.len() as i64);
+            }
             Self::Local => out.fill(1.0),
             Self::Input(index) => {
                 let block = index.and_then(|index| inputs.get(index)).unwrap_or(&Block::SILENCE);
@@ -81,6 +102,7 @@ impl Origin {
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
         match self {
             Self::Signal(generator) => generator.seek(frame),
+            Self::Memory { place, .. } => *place = frame as i64,
             Self::File(reader) => reader.seek(frame)?,
             Self::Stream(stream) => stream.seek(frame),
             Self::Input(_) | Self::Local => {}

@@ -3,10 +3,10 @@
 use periphon_dsp::{BLOCK, Block, Fade};
 use periphon_media::Error;
 
+use super::FADE_S;
 use super::origin::Origin;
 use crate::scene::Take;
 
-const FADE_S: f64 = 0.02;
 /// A take that starts less late than this keeps its attack. A later one is joined where it would have got to.
 const LATE_S: f64 = 0.5;
 

@@ -10,7 +10,7 @@ mod fit;
 mod iem;
 mod nodes;
 mod print;
-mod sheet;
+pub(crate) mod sheet;
 mod spatgris;
 mod ssr;
 mod venue;

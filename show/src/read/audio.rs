@@ -1,4 +1,4 @@
-//! Where a source's sound comes from: `file`, `signal`, `input` or `local`.
+//! Where a source's sound comes from: `file`, `synth`, `signal`, `input` or `local`.
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
@@ -11,7 +11,7 @@ use crate::field::{Field, Result};
 use crate::limits::{CLICK_HZ, MAX_CHANNEL};
 use crate::table::Table;
 use crate::text::missing_file_help;
-use crate::{Audio, Signal};
+use crate::{Audio, Signal, Synth};
 
 /// Keys that mean something beside one kind of audio only.
 const COMPANIONS: [(&str, &str); 3] = [("channel", "file"), ("loop", "file"), ("hz", "signal")];
@@ -29,14 +29,16 @@ impl<'a> AudioReader<'a> {
     }
 
     pub fn read(&mut self, source: &Table) -> Result<Audio> {
-        let Some((kind, field)) = source.one_of(&["file", "signal", "input", "local"])? else {
-            return Err(source
-                .field
-                .mistake("this source has nothing to play", "add `file`, `signal`, `input` or `local`"));
+        let Some((kind, field)) = source.one_of(&["file", "synth", "signal", "input", "local"])? else {
+            return Err(source.field.mistake(
+                "this source has nothing to play",
+                "add `file`, `synth`, `signal`, `input` or `local`",
+            ));
         };
         for entry in &source.entries {
-            if let Some((key, owner)) =
-                COMPANIONS.iter().find(|(key, owner)| *key == entry.key && *owner != kind)
+            if let Some((key, owner)) = COMPANIONS
+                .iter()
+                .find(|(key, owner)| *key == entry.key && *owner != kind && (*key, kind) != ("loop", "synth"))
             {
                 let cause = format!("`{key}` goes with `{owner}`, and this source has `{kind}`");
                 return Err(Mistake::new(entry.key_at, cause, "remove it"));
@@ -46,7 +48,11 @@ impl<'a> AudioReader<'a> {
             "file" => self.file(field, source),
             "signal" => self.signal(field, source).map(Audio::Signal),
             "local" => Ok(Audio::Local { port: field.whole(1..=MAX_CHANNEL)? }),
-            _ => input(field),
+            "synth" => {
+                let synth = field.choice(&Synth::ALL, Synth::name)?;
+                Ok(Audio::Synth { synth, looped: source.or("loop", false, Field::flag)? })
+            }
+            _ => Ok(Audio::Input { port: port(field)? }),
         }
     }
 
@@ -105,13 +111,13 @@ impl<'a> AudioReader<'a> {
     }
 }
 
-fn input(field: Field) -> Result<Audio> {
+pub fn port(field: Field) -> Result<String> {
     let port = field.text()?;
     if !port.split_once(':').is_some_and(|(client, name)| !client.is_empty() && !name.is_empty()) {
         let help = "write it like \"system:capture_1\"; `jack_lsp` lists the ports";
         return Err(field.must_be("a JACK port's full name", help));
     }
-    Ok(Audio::Input { port: port.to_owned() })
+    Ok(port.to_owned())
 }
 
 fn unplayable(field: Field, error: &MediaError) -> Mistake {

@@ -1,19 +1,34 @@
-//! What a cue changes: its `master`, `listener`, `sources` and `speakers`.
+//! What a cue changes: its `master`, `listener`, `sources`, `speakers` and `sounds`.
 
 use super::{motion, panner, position, speakers};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
-use crate::limits::{GAIN_DB, MAX_SECONDS, MAX_SOURCE_ID, MAX_SOURCES, MAX_SPEAKERS, SPREAD};
-use crate::suggest::suggest;
+use crate::limits::{GAIN_DB, MAX_SECONDS, MAX_SOUNDS, MAX_SOURCE_ID, MAX_SOURCES, MAX_SPEAKERS, SPREAD};
+use crate::suggest::{offer, suggest};
 use crate::table::Table;
-use crate::{Command, Show, SourceCommand, SpeakerCommand};
+use crate::{Command, Move, Show, SoundCommand, SourceCommand, SpeakerCommand};
 
 pub const MASTER_KEYS: &[&str] = &["gain_db", "mute"];
 pub const LISTENER_KEYS: &[&str] = &["xyz", "ypr"];
+pub const SOUND_KEYS: &[&str] = &["name", "xyz", "aed", "geo", "gain_db"];
 pub const SPEAKER_KEYS: &[&str] = &["name", "gain_db", "mute", "enable"];
 pub const SOURCE_KEYS: &[&str] = &[
-    "id", "xyz", "aed", "ypr", "gain_db", "mute", "play", "seek_s", "panner", "spread", "orbit", "path",
-    "wander", "still",
+    "id",
+    "xyz",
+    "aed",
+    "ypr",
+    "gain_db",
+    "mute",
+    "play",
+    "seek_s",
+    "panner",
+    "spread",
+    "orbit",
+    "path",
+    "wander",
+    "still",
+    "geo",
+    "reverb_db",
 ];
 
 pub fn read(cue: &Table, name: &str, show: &mut Show) -> Result<Vec<Command>> {
@@ -41,7 +56,29 @@ pub fn read(cue: &Table, name: &str, show: &mut Show) -> Result<Vec<Command>> {
     {
         speakers(&Table::of(item, SPEAKER_KEYS)?, show, &mut commands)?;
     }
+    for item in cue.or("sounds", Vec::new(), |f| f.list_up_to(MAX_SOUNDS, "sounds: [{name: bell}]"))? {
+        commands.push(sound(&Table::of(item, SOUND_KEYS)?, show)?);
+    }
     Ok(commands)
+}
+
+fn sound(table: &Table, show: &Show) -> Result<Command> {
+    let field = table.require("name", "{name: bell, xyz: [0, 5, 0]}")?;
+    let (name, names) =
+        (field.text()?, show.world.sounds.iter().map(|sound| sound.name.as_str()).collect::<Vec<_>>());
+    if !names.contains(&name) {
+        let help = if names.is_empty() {
+            "define it under the show's `sounds`".to_owned()
+        } else {
+            offer(name, &names)
+        };
+        return Err(field.mistake(format!("there is no sound called {}", quoted(name)), help));
+    }
+    let (position, gain_db) = (
+        position::in_world(table, show)?.map(Move::position),
+        table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
+    );
+    Ok(Command::Sound(name.to_owned(), SoundCommand::Play { position, gain_db }))
 }
 
 fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command>) -> Result<()> {
@@ -53,15 +90,14 @@ fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command
             ids.some(MAX_SOURCES, "[1, 2]")?.into_iter().map(|id| source(id, show)).collect::<Result<_>>()?
         }
     };
+    let placing = table.one_of(&["xyz", "aed", "geo", "path"])?;
     let play = table.maybe("play", Field::flag)?;
     // In this order, none undoes another: a panner sets the spread, a move ends a path, and a stop rewinds.
     let changes = [
         ("panner", table.maybe("panner", panner)?.map(SourceCommand::Panner)),
         ("spread", table.maybe("spread", |f| f.number(SPREAD))?.map(SourceCommand::Spread)),
-        (
-            if table.get("aed").is_some() { "aed" } else { "xyz" },
-            position::written(table)?.map(SourceCommand::Move),
-        ),
+        (placing.map_or("", |(key, _)| key), position::in_world(table, show)?.map(SourceCommand::Move)),
+        ("reverb_db", table.maybe("reverb_db", |f| f.number(GAIN_DB))?.map(SourceCommand::Reverb)),
         ("ypr", table.maybe("ypr", position::ypr)?.map(SourceCommand::Rotation)),
         ("gain_db", table.maybe("gain_db", |f| f.number(GAIN_DB))?.map(SourceCommand::Gain)),
         ("mute", table.maybe("mute", Field::flag)?.map(SourceCommand::Mute)),
@@ -69,7 +105,6 @@ fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command
         ("seek_s", table.maybe("seek_s", |f| f.number(0.0..=MAX_SECONDS))?.map(SourceCommand::Seek)),
         ("play", (play == Some(true)).then_some(SourceCommand::Play)),
     ];
-    table.one_of(&["xyz", "aed", "path"])?;
     let motion_key = table.one_of(&["orbit", "path", "wander", "still"])?.map_or("", |(key, _)| key);
     let path_name = format!("{cue}-{}", indices.first().map_or(0, |&first| show.sources[first].id));
     for index in indices {

@@ -13,6 +13,7 @@ use crate::{Cue, Show};
 
 pub const KEYS: &[&str] = &[
     "name", "fade_s", "at", "days", "at_s", "follow_s", "next", "master", "listener", "sources", "speakers",
+    "sounds",
 ];
 pub const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const MOST_TIMES: usize = 1440;

@@ -6,15 +6,19 @@ mod changes;
 mod cues;
 mod decoders;
 mod gains_out;
+mod map;
 mod motion;
 mod network;
 mod nodes;
 mod panner;
 mod position;
+mod reverb;
 mod routing;
+mod sounds;
 mod sources;
 mod speakers;
 mod stage;
+mod world;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -61,6 +65,15 @@ const KEYS: &[&str] = &[
     "paths",
     "cues",
     "time_zone",
+    "geo_origin",
+    "gps",
+    "air",
+    "reverb",
+    "zones",
+    "sounds",
+    "max_sounds",
+    "midi",
+    "map",
 ];
 
 /// Each section's place in the schema, and its keys.
@@ -81,6 +94,14 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/master", changes::MASTER_KEYS),
     ("/properties/listener", changes::LISTENER_KEYS),
     ("/properties/cues/items", cues::KEYS),
+    ("/properties/cues/items/properties/sounds/items", changes::SOUND_KEYS),
+    ("/properties/gps", world::GPS_KEYS),
+    ("/properties/air", world::AIR_KEYS),
+    ("/properties/sources/items/properties/distance/anyOf/1", world::LAW_KEYS),
+    ("/properties/reverb", reverb::KEYS),
+    ("/properties/zones/items", reverb::ZONE_KEYS),
+    ("/properties/sounds/additionalProperties", sounds::KEYS),
+    ("/properties/map", map::KEYS),
     ("/properties/cues/items/properties/sources/items", changes::SOURCE_KEYS),
     ("/properties/cues/items/properties/speakers/items", changes::SPEAKER_KEYS),
 ];
@@ -118,6 +139,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         paths: table.or("paths", Vec::new(), motion::paths)?,
         cues: Vec::new(),
         time_zone: table.maybe("time_zone", cues::time_zone)?,
+        world: world::settings(&table)?,
         crossover_hz: None,
         files: Vec::new(),
     };
@@ -128,15 +150,27 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     table.maybe("nodes", |f| nodes::options(f, &mut show.nodes))?;
     let decoders = table.or("decoders", Decoders::new(), |f| decoders::read(f, &show))?;
     show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &mut show, &decoders, folder))?;
+    show.world.reverb = reverb::read(&table, &show)?;
+    show.world.sounds = table.or("sounds", Vec::new(), |f| sounds::read(f, &show, folder))?;
+    show.world.midi_ports = table.or("midi", Vec::new(), sounds::midi_ports)?;
+    let (map, sheet) = table.maybe("map", |f| map::read(f, &show, folder))?.unzip();
+    show.world.map = map;
     show.cues = table.or("cues", Vec::new(), |f| cues::read(f, &mut show))?;
     show.gains_out = table.or("gains_out", Vec::new(), |f| gains_out::read(f, &show))?;
 
-    let sounds = show.sources.iter().filter_map(|source| match &source.audio {
+    let sources = show.sources.iter().chain(show.world.sounds.iter().map(|sound| &sound.source));
+    let sounds = sources.filter_map(|source| match &source.audio {
         Audio::File { path, .. } => Some(path.clone()),
         _ => None,
     });
     let mut seen = HashSet::new();
-    show.files = chains.into_files().into_iter().chain(sounds).filter(|f| seen.insert(f.clone())).collect();
+    show.files = chains
+        .into_files()
+        .into_iter()
+        .chain(sounds)
+        .chain(sheet)
+        .filter(|f| seen.insert(f.clone()))
+        .collect();
     Ok(show)
 }
 

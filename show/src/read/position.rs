@@ -1,11 +1,11 @@
 //! `xyz`, `aed` and `ypr`.
 
-use periphon_spatial::Vec3;
+use periphon_spatial::{Geo, Vec3};
 
-use crate::Move;
 use crate::field::{DECIMAL_COMMA, Field, Result};
 use crate::limits::MAX_DISTANCE_M;
 use crate::table::Table;
+use crate::{Move, Show};
 
 /// The position of a speaker or a source, if it states one.
 pub fn read(table: &Table) -> Result<Option<Vec3>> {
@@ -17,6 +17,42 @@ pub fn written(table: &Table) -> Result<Option<Move>> {
     let read =
         |(key, field)| if key == "xyz" { xyz(field).map(|xyz| Move::xyz(xyz.into())) } else { aed(field) };
     table.one_of(&["xyz", "aed"])?.map(read).transpose()
+}
+
+/// The same for something in the world, which may be placed by latitude and longitude.
+pub fn in_world(table: &Table, show: &Show) -> Result<Option<Move>> {
+    let Some(("geo", field)) = table.one_of(&["xyz", "aed", "geo"])? else { return written(table) };
+    let origin = show.world.geo_origin.ok_or_else(|| {
+        field.mistake("`geo` needs the world's origin", "add `geo_origin: [latitude, longitude]` to the show")
+    })?;
+    let offset = origin.offset_to(geo(field, origin.height_m)?);
+    if offset.abs().max_element() > MAX_DISTANCE_M {
+        return Err(field.mistake(
+            format!("this is more than {MAX_DISTANCE_M} m from `geo_origin`"),
+            "the latitude comes first",
+        ));
+    }
+    Ok(Some(Move::xyz(offset.into())))
+}
+
+/// `[latitude, longitude]`, or those and a height.
+pub fn geo(field: Field, usual_height_m: f64) -> Result<Geo> {
+    let items = field.list("[latitude, longitude]")?;
+    if !(2..=3).contains(&items.len()) {
+        let help =
+            format!("give [latitude, longitude] in degrees, and a height if you like; {DECIMAL_COMMA}");
+        return Err(
+            field.mistake(format!("{field} needs two or three numbers, and has {}", items.len()), help)
+        );
+    }
+    let part = |index: usize, name, most: f64| {
+        items.get(index).map(|item| Field::keyed(name, item.value).number(-most..=most))
+    };
+    Ok(Geo {
+        latitude: part(0, "latitude", 90.0).unwrap_or(Ok(0.0))?,
+        longitude: part(1, "longitude", 360.0).unwrap_or(Ok(0.0))?,
+        height_m: part(2, "height", MAX_DISTANCE_M).unwrap_or(Ok(usual_height_m))?,
+    })
 }
 
 pub fn xyz(field: Field) -> Result<Vec3> {

@@ -3,7 +3,7 @@
 use periphon_spatial::{BedFormat, Decoder, MAX_ORDER, PannerSpec, Weights};
 
 use super::decoders::Decoders;
-use super::{panner, position, speakers};
+use super::{panner, position, speakers, world};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::suggest::offer;
@@ -24,7 +24,11 @@ pub fn read(
             "xyz", "aed", "panner", "orbit", "bed", "ypr", "decoder", "spread", "path", "wander", "glide_ms",
             "attached",
         ];
-        refuse(source, &others, "a source that goes straight to `speakers`")?;
+        refuse(
+            source,
+            &[&others[..], &["geo"], &world::PROPAGATION_KEYS].concat(),
+            "a source that goes straight to `speakers`",
+        )?;
         return Ok((Routing::Direct(direct(field, show)?), PannerSpec::default()));
     }
     let Some(field) = source.get("bed") else {
@@ -33,7 +37,8 @@ pub fn read(
     };
     refuse(
         source,
-        &["channel", "xyz", "aed", "spread", "path", "wander"],
+        &[&["channel", "xyz", "aed", "geo", "spread", "path", "wander"][..], &world::PROPAGATION_KEYS]
+            .concat(),
         "a `bed`, which plays all its channels around the listener",
     )?;
     let format = format(field, channels)?;
@@ -70,7 +75,7 @@ pub fn channels(routing: &Routing) -> usize {
     }
 }
 
-fn refuse(source: &Table, keys: &[&str], what: &str) -> Result<()> {
+pub fn refuse(source: &Table, keys: &[&str], what: &str) -> Result<()> {
     source.entries.iter().find(|entry| keys.contains(&entry.key)).map_or(Ok(()), |entry| {
         Err(Mistake::new(entry.key_at, format!("`{}` has no meaning for {what}", entry.key), "remove it"))
     })

@@ -8,6 +8,7 @@ mod parts;
 mod programme;
 #[cfg(test)]
 mod tests;
+mod world;
 
 use periphon_spatial::{CubeLaw, DEFAULT_ORDER, DEFAULT_ROLLOFF_DB, Decoder, MAX_ORDER, Weights};
 use serde_json::{Value, json};
@@ -68,13 +69,17 @@ pub fn schema() -> Value {
     let item = json!({"anyOf": [text("A chain's name."), {"$ref": "#/definitions/stage"}]});
     let chain =
         json!({"anyOf": [text("A chain's name."), list("Stages and chains' names, in order.", item)]});
-    object("Where the speakers are, which node drives each, and what plays.", &["version", "speakers"], keys)
-        .with("$schema", "http://json-schema.org/draft-07/schema#")
-        .with("title", "Periphon show")
-        .with(
-            "definitions",
-            json!({"chain": chain, "stage": stage(), "panner": panner(), "path": programme::path()}),
-        )
+    object(
+        "Where the speakers are, which node drives each, and what plays.",
+        &["version", "speakers"],
+        world::joined(keys, world::keys()),
+    )
+    .with("$schema", "http://json-schema.org/draft-07/schema#")
+    .with("title", "Periphon show")
+    .with(
+        "definitions",
+        json!({"chain": chain, "stage": stage(), "panner": panner(), "path": programme::path()}),
+    )
 }
 
 fn speaker() -> Value {
@@ -104,25 +109,16 @@ fn source() -> Value {
     let keys = json!({
         "id": whole("What commands call it. By default, its number in the list.", 1..=MAX_SOURCE_ID),
         "name": text("A label."),
-        "file": text("An audio file."),
-        "channel": file_channel("The file's channel to play. By default, the mean of all."),
         "loop": flag("Repeats the file.", false),
         "signal": {"description": "A test signal.", "anyOf": [name, signal]},
         "hz": hz,
         "input": text("A JACK port, like system:capture_1."),
         "local": whole("The input that each node takes it from, so that only routes are sent.", 1..=MAX_CHANNEL),
-        "xyz": xyz("Metres to the right, front and up."),
-        "aed": aed(),
-        "gain_db": number("Its level.", GAIN_DB).or(0),
         "mute": flag("Starts muted.", false),
         "play": flag("Starts with the show.", true),
-        "panner": link("panner", "How it is spread over the speakers.").or("vbap"),
         "orbit": programme::orbit(),
         "path": programme::path_or_name(),
         "wander": programme::wander(),
-        "spread": number("Its full width in degrees.", SPREAD).or(0),
-        "glide_ms": number("How long it takes to reach each new position. By default, as the show says.", GLIDE_MS),
-        "attached": flag("Goes with the listener, rather than stay in the world.", false),
         "speakers": {
             "description": "Plays on these speakers, with no panning.",
             "anyOf": [text("A speaker's name."), list("Speakers' names.", text("A speaker's name."))],
@@ -131,7 +127,8 @@ fn source() -> Value {
         "ypr": programme::ypr("How a bed is turned.").or([0, 0, 0]),
         "decoder": text("The decoder for an Ambisonic bed."),
     });
-    object("A sound.", &[], keys).with("oneOf", one_of(&["file", "signal", "input", "local"]))
+    object("A sound.", &[], world::joined(keys, world::placing()))
+        .with("oneOf", one_of(&["file", "synth", "signal", "input", "local"]))
 }
 
 fn decoder() -> Value {

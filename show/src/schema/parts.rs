@@ -100,3 +100,7 @@ pub fn one_of(keys: &[&str]) -> Value {
 pub fn link(definition: &str, what: &str) -> Value {
     json!({"description": what, "allOf": [{"$ref": format!("#/definitions/{definition}")}]})
 }
+
+pub fn one_or_list(what: &str, item: Value) -> Value {
+    json!({"description": what, "anyOf": [item, list(what, item.clone())]})
+}

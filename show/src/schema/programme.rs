@@ -4,12 +4,9 @@ use periphon_spatial::{Curve, Repeat};
 use serde_json::{Value, json};
 
 use super::parts::*;
+use super::world::geo;
 use crate::limits::*;
 use crate::read::DAYS;
-
-fn one_or_list(what: &str, item: Value) -> Value {
-    json!({"description": what, "anyOf": [item, list(what, item.clone())]})
-}
 
 pub fn ypr(what: &str) -> Value {
     three(
@@ -75,6 +72,8 @@ pub fn cue() -> Value {
         "id": one_or_list("Which sources.", text("A source's id or name, or `all`.")),
         "xyz": xyz("Goes there in a straight line."),
         "aed": aed(),
+        "geo": geo("Goes to this latitude and longitude."),
+        "reverb_db": number("How much of it goes to the reverberation.", GAIN_DB),
         "ypr": ypr("Turns a bed."),
         "gain_db": number("Its level.", GAIN_DB),
         "mute": switch("Fades it out or in. It plays on."),
@@ -93,6 +92,13 @@ pub fn cue() -> Value {
         "mute": switch("Fades it out or in."),
         "enable": switch("Puts it into the array, or takes it out."),
     });
+    let sound = json!({
+        "name": text("A sound of the bank."),
+        "xyz": xyz("Where it goes off. By default, where the bank has it."),
+        "aed": aed(),
+        "geo": geo("Its latitude and longitude."),
+        "gain_db": number("Adds to its gain.", GAIN_DB),
+    });
     let days: Vec<&str> = DAYS.iter().flat_map(|day| [&day[..3], day]).collect();
     let keys = json!({
         "name": text("Unique. By default, its number in the list."),
@@ -105,6 +111,7 @@ pub fn cue() -> Value {
         "master": master(),
         "listener": listener(),
         "sources": list("Changes to sources.", object("A change.", &["id"], source)),
+        "sounds": list("One-shots to set off.", object("A one-shot.", &["name"], sound)),
         "speakers": list("Changes to speakers.", object("A change.", &["name"], speaker)),
     });
     object("Changes that are made together.", &[], keys)

@@ -15,6 +15,7 @@ mod probe;
 mod spread;
 mod vbap;
 mod wander;
+mod world;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

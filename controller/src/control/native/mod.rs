@@ -1,6 +1,7 @@
 //! Periphon's own addresses.
 
 pub(super) mod source;
+mod world;
 
 use periphon_show::{Command, CueCommand, SpeakerCommand};
 use rosc::OscType;
@@ -21,6 +22,8 @@ pub(super) static BRANCHES: &[Branch] = &[
     branch("/listener", Subjects::Listener, LISTENER),
     branch("/cue", Subjects::Show, CUE_LIST),
     branch("/cue", Subjects::Cues, CUE),
+    branch("/sound", Subjects::Sounds, world::SOUND),
+    branch("/map", Subjects::Map, world::MAP),
 ];
 
 fn speaker(array: &Array, index: usize, change: SpeakerCommand) -> Result<Option<Command>, String> {
@@ -83,6 +86,23 @@ const LISTENER: &[Leaf] = &[
         |_, _, args| Ok(Some(Command::ListenerRotation(finite(args)?.map(Some)))),
     )
     .saved(Aspect::Rotation),
+    Leaf::new(
+        "geo",
+        |scene, _| {
+            let place = world::to_geo(scene, scene.listener.xyz.into());
+            doubles(
+                place
+                    .into_iter()
+                    .flat_map(|[latitude, longitude, _]| [latitude, longitude, world::heading(scene)]),
+            )
+        },
+        world::fix,
+    ),
+    Leaf::new(
+        "heading",
+        |scene, _| doubles([world::heading(scene)]),
+        |_, _, args| Ok(Some(Command::Navigation { fix: None, heading: Some(finite::<1>(args)?[0]) })),
+    ),
 ];
 
 fn cue_name(scene: &Scene, cue: Option<usize>) -> Vec<OscType> {

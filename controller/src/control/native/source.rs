@@ -7,6 +7,7 @@ use periphon_show::{Command, Motion as Moves, Routing, limits};
 use periphon_spatial::{Vec3, Wander};
 use rosc::OscType;
 
+use super::world::{from_geo, to_geo};
 use crate::Array;
 use crate::control::args::*;
 use crate::control::tree::{Args, Leaf};
@@ -60,6 +61,13 @@ pub(super) const LEAVES: &[Leaf] = &[
     )
     .saved(Aspect::Position),
     Leaf::new("aed", |scene, at| of_point(scene, at, |state| doubles(state.aed)), aed),
+    Leaf::new(
+        "geo",
+        |scene, at| {
+            of_point(scene, at, |state| doubles(to_geo(scene, state.position()).into_iter().flatten()))
+        },
+        |array, at, args| to(array, at, Move(periphon_show::Move::xyz(from_geo(array, args)?.into()))),
+    ),
     Leaf::new(
         "ypr",
         |scene, at| doubles(scene.sources[at].ypr.into_iter().flatten()),
@@ -119,6 +127,12 @@ pub(super) const LEAVES: &[Leaf] = &[
         |array, at, args| to(array, at, Mute(switch(args)?)),
     )
     .saved(Aspect::Mute),
+    Leaf::new(
+        "reverb_db",
+        |scene, at| of_point(scene, at, |state| doubles([state.propagation.reverb_db])),
+        |array, at, args| to(array, at, Reverb(gain_db(args)?)),
+    )
+    .saved(Aspect::Reverb),
     Leaf::button("play", |array, at, args| if pressed(args)? { to(array, at, Play) } else { Ok(None) }),
     Leaf::button("stop", |array, at, args| if pressed(args)? { to(array, at, Stop) } else { Ok(None) }),
     Leaf::new(

@@ -8,7 +8,6 @@ use crate::yaml::Spot;
 /// In order of preference: the later ones also turn up inside cells.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 const SUMS: &str = "total totals subtotal sum summe gesamt somme suma average mean mittelwert moyenne";
-const MOST_ROWS: usize = 10_000;
 const MOST_COLUMNS: usize = 256;
 
 pub struct Grid {
@@ -69,12 +68,12 @@ impl Row {
     }
 }
 
-pub fn readings(text: &str) -> Result<Vec<Grid>> {
+pub fn readings(text: &str, most_rows: usize) -> impl Iterator<Item = Result<Grid>> {
     let used = |separator: &u8| *separator == b' ' || text.as_bytes().contains(separator);
-    SEPARATORS.into_iter().filter(used).map(|separator| grid(text, separator)).collect()
+    SEPARATORS.into_iter().filter(used).map(move |separator| grid(text, separator, most_rows))
 }
 
-fn grid(text: &str, separator: u8) -> Result<Grid> {
+fn grid(text: &str, separator: u8, most_rows: usize) -> Result<Grid> {
     let (plain, unclosed) = plain(text, separator);
     let mut builder = csv::ReaderBuilder::new();
     let reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(&plain[..]);
@@ -92,8 +91,8 @@ fn grid(text: &str, separator: u8) -> Result<Grid> {
         let start = start + plain[start..].iter().take_while(|byte| **byte == b'\n').count();
         line += plain[counted..start].iter().filter(|byte| **byte == b'\n').count();
         counted = start;
-        if rows.len() == MOST_ROWS {
-            let cause = format!("more than {MOST_ROWS} rows is too many for a list of speakers");
+        if rows.len() > most_rows {
+            let cause = format!("more than {most_rows} rows is too many");
             return Err(Mistake::new(Spot::Byte(start), cause, "check that it is the right file"));
         }
         let cells = if separator == b' ' { join_units(cells) } else { cells };

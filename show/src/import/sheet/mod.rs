@@ -1,8 +1,8 @@
 //! Spreadsheets, as people save them.
 
 mod columns;
-mod grid;
-mod number;
+pub mod grid;
+pub mod number;
 mod record;
 mod units;
 
@@ -17,11 +17,12 @@ use crate::error::{Mistake, quoted};
 use crate::field::Result;
 use crate::yaml::Spot;
 
+const MOST_ROWS: usize = 10_000;
 const HEADER: &str = "head the columns `x`, `y` and `z`, or `azimuth`, `elevation` and `distance`";
 
 pub fn read(text: &str) -> Result<Venue> {
     let mut venue = Venue::new("spreadsheet", true);
-    let mut grids = grid::readings(text)?;
+    let mut grids = grid::readings(text, MOST_ROWS).collect::<Result<Vec<_>>>()?;
     let headed =
         grids.iter().enumerate().filter_map(|(index, grid)| Some((index, columns::find_header(&grid.rows)?)));
     // The header can be quoted or spaced so that it splits in more ways than the rows below do.

@@ -1,0 +1,192 @@
+//! A map's spreadsheet. None of the files that it names is touched.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use periphon_spatial::{Geo, Vec3};
+
+use crate::error::quoted;
+use crate::import::sheet::grid::{self, Grid, Row};
+use crate::import::sheet::number::{self, Quantity};
+use crate::limits::{GAIN_DB, MAX_DISTANCE_M, MAX_MAP_ENTRIES};
+use crate::suggest::folded;
+use crate::{MapEntry, text, yaml};
+
+const HEADER: &str = "head the columns `file`, and `x` and `y` or `latitude` and `longitude`";
+
+/// A cause and its help.
+type Fault = (String, String);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Meaning {
+    File,
+    Name,
+    X,
+    Y,
+    Z,
+    Latitude,
+    Longitude,
+    Gain,
+}
+use Meaning::*;
+
+const HEADINGS: [(Meaning, &str); 8] = [
+    (File, "file filename filepath path audio audiofile soundfile"),
+    (Name, "name title label"),
+    (X, "x"),
+    (Y, "y"),
+    (Z, "z height altitude alt"),
+    (Latitude, "latitude lat"),
+    (Longitude, "longitude lon lng long"),
+    (Gain, "gain level"),
+];
+
+/// What a heading such as `X (ft)` or `gain_db` means, and the size of its unit.
+fn heading(cell: &str) -> Option<(Meaning, f64)> {
+    let plain = folded(cell).replace(['(', ')', '[', ']', '#'], "");
+    HEADINGS.iter().find_map(|&(meaning, words)| {
+        words.split(' ').find_map(|word| match plain.strip_prefix(word)? {
+            "" => Some((meaning, 1.0)),
+            unit => Some((meaning, unit_size(unit, meaning)?)),
+        })
+    })
+}
+
+fn unit_size(unit: &str, meaning: Meaning) -> Option<f64> {
+    match (meaning, unit.trim_start_matches('°')) {
+        (File | Name, _) => None,
+        (Latitude, "n") | (Longitude, "e") => Some(1.0),
+        (Latitude, "s") | (Longitude, "w") => Some(-1.0),
+        (Latitude | Longitude, _) => number::unit(unit, Quantity::Angle),
+        (Gain, _) => (unit == "db").then_some(1.0),
+        _ => number::unit(unit, Quantity::Length),
+    }
+}
+
+struct Sheet<'a> {
+    path: &'a Path,
+    header: &'a Row,
+    columns: Vec<Option<(Meaning, f64)>>,
+    /// The decimal mark, if the cells that leave no doubt agree on one.
+    mark: Option<char>,
+    origin: Option<Geo>,
+}
+
+pub fn read(path: &Path, origin: Option<Geo>) -> Result<Vec<MapEntry>, Fault> {
+    let text = yaml::tidy(&text::read(path).map_err(|error| error.parts())?).to_string();
+    let located = |mistake| crate::Error::locate(mistake, &text, Some(path)).parts();
+    let is_header = |row: &Row| {
+        let has =
+            |wanted| row.cells.iter().any(|cell| heading(cell).is_some_and(|(meaning, _)| meaning == wanted));
+        has(File) && ((has(X) && has(Y)) || (has(Latitude) && has(Longitude)))
+    };
+    let headed = |grid: Grid| Some((grid.rows.iter().take(20).position(is_header)?, grid));
+    let mut grids = grid::readings(&text, MAX_MAP_ENTRIES);
+    let found = grids.find_map(|grid| grid.map(headed).transpose()).transpose().map_err(located)?;
+    let (start, grid) = found.ok_or_else(|| {
+        (format!("{} has no header that names a file and a position", path.display()), HEADER.to_owned())
+    })?;
+    grid.check_quotes().map_err(located)?;
+
+    let header = &grid.rows[start];
+    let columns = header.cells.iter().map(|cell| heading(cell)).collect();
+    let mut sheet = Sheet { path, header, columns, mark: None, origin };
+    // A file's name may start with `#`, so only a row with no position is a comment.
+    let aside = |row: &Row| {
+        row.cells == header.cells || row.cells[0].starts_with("# ") || (row.is_comment() && row.numbers() < 2)
+    };
+    let rows: Vec<&Row> = grid.rows[start + 1..].iter().filter(|row| !aside(row)).collect();
+    let cells =
+        rows.iter().flat_map(|row| [X, Y, Z, Latitude, Longitude].map(|meaning| sheet.cell(row, meaning)));
+    let mut marks =
+        cells.flatten().filter_map(|(cell, _)| number::parse(cell).filter(|number| !number.ambiguous)?.mark);
+    let mark = marks.next().filter(|&first| marks.all(|mark| mark == first));
+    sheet.mark = mark;
+    let entry = |row: &Row| match grid.separator {
+        b',' | b' ' if row.cells.len() > header.cells.len() => Err(sheet.fault(
+            row,
+            format!("this row has {} cells, and the header has {}", row.cells.len(), header.cells.len()),
+            "put quotes around cells that have commas or spaces in them",
+        )),
+        _ => sheet.entry(row),
+    };
+    rows.into_iter().map(entry).collect()
+}
+
+impl Sheet<'_> {
+    fn fault(&self, row: &Row, cause: String, help: &str) -> Fault {
+        (format!("{}:{}: {cause}", self.path.display(), row.line), help.to_owned())
+    }
+
+    fn column(&self, meaning: Meaning) -> Option<(usize, f64)> {
+        self.columns.iter().enumerate().find_map(|(index, column)| {
+            column.filter(|column| column.0 == meaning).map(|(_, unit)| (index, unit))
+        })
+    }
+
+    fn cell<'r>(&self, row: &'r Row, meaning: Meaning) -> Option<(&'r str, f64)> {
+        let (index, unit) = self.column(meaning)?;
+        Some((row.cells.get(index).filter(|cell| !cell.is_empty())?, unit))
+    }
+
+    fn number(&self, row: &Row, meaning: Meaning, range: RangeInclusive<f64>) -> Result<Option<f64>, Fault> {
+        let Some((cell, usual)) = self.cell(row, meaning) else { return Ok(None) };
+        let value = number::parse(cell).and_then(|number| {
+            let thousands = number.ambiguous && self.mark.is_some() && number.mark != self.mark;
+            let unit = if number.unit.is_empty() { usual } else { unit_size(&number.unit, meaning)? };
+            Some(number.value * unit * if thousands { 1e3 } else { 1.0 })
+        });
+        value.filter(|value| range.contains(value)).map(Some).ok_or_else(|| {
+            let name = self.column(meaning).map_or("", |(index, _)| &self.header.cells[index]);
+            let cause = format!(
+                "{} must be a number from {} to {}, not {}",
+                quoted(name),
+                range.start(),
+                range.end(),
+                quoted(cell)
+            );
+            self.fault(row, cause, "write it like 2 or -1.5")
+        })
+    }
+
+    fn entry(&self, row: &Row) -> Result<MapEntry, Fault> {
+        let lacks = |what: &str| {
+            self.fault(row, format!("this row has no {what}"), "fill it in, or start the row with `# `")
+        };
+        let metres = |meaning| self.number(row, meaning, -MAX_DISTANCE_M..=MAX_DISTANCE_M);
+        let (place, z) = (
+            (self.number(row, Latitude, -90.0..=90.0)?, self.number(row, Longitude, -360.0..=360.0)?),
+            metres(Z)?,
+        );
+        let position = match ((metres(X)?, metres(Y)?), place, self.origin) {
+            ((Some(x), Some(y)), ..) => Vec3::new(x, y, z.unwrap_or(0.0)),
+            (_, (Some(latitude), Some(longitude)), Some(origin)) => {
+                origin.offset_to(Geo { latitude, longitude, height_m: z.unwrap_or(origin.height_m) })
+            }
+            (_, (Some(latitude), Some(longitude)), None) => {
+                let help = format!("add `geo_origin: [{latitude}, {longitude}]` to the show");
+                return Err(self.fault(
+                    row,
+                    "a latitude and longitude need the world's origin".to_owned(),
+                    &help,
+                ));
+            }
+            _ => return Err(lacks("position")),
+        };
+        let file = number::as_name(self.cell(row, File).ok_or_else(|| lacks("file"))?.0);
+        let path = text::path_in(self.path.parent().unwrap_or(Path::new("")), file);
+        let name = self
+            .cell(row, Name)
+            .map_or(path.file_stem().unwrap_or_default().to_string_lossy(), |(cell, _)| {
+                number::as_name(cell).into()
+            });
+        let name = name.replace(char::is_control, " ");
+        Ok(MapEntry {
+            name,
+            path,
+            position,
+            gain_db: self.number(row, Gain, GAIN_DB)?.unwrap_or(0.0),
+            line: row.line,
+        })
+    }
+}
