@@ -9,6 +9,7 @@ use periphon_show::{Role, Show};
 use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
 
 use crate::index::Index;
+use crate::scene::{SILENT_DB, Scene};
 use crate::tuning::Tuner;
 
 /// Where a speaker is played. It stays the same through edits of the show, unless its node or channel changes.
@@ -58,6 +59,8 @@ pub struct Array {
     pub filters: HashMap<u64, Arc<[f32]>>,
     /// Where alignment makes each speaker seem to stand.
     pub(crate) apparent: Vec<Vec3>,
+    /// The `gain_db` that each speaker's node applies. Routes make up any difference from what is commanded.
+    pub(crate) node_gains_db: Vec<f64>,
     pub(crate) revision: u32,
     /// The show's, worked out once.
     pub(crate) radius: f64,
@@ -69,15 +72,26 @@ pub struct Array {
 impl Array {
     /// Works out what each node is to be told.
     pub fn new(show: Show) -> Self {
-        Self::build(show, Vec::new(), 0)
+        Self::build(show, Vec::new(), 0, |_| None)
     }
 
-    /// The same for an edit of this array's show.
-    pub(crate) fn revise(&self, show: Show) -> Self {
-        Self::build(show, self.nodes.clone(), self.revision + 1)
+    /// The same for an edit of a scene's show.
+    ///
+    /// A speaker that routes are trimming keeps its node's gain. Were both to change, one up and one down, their
+    /// product would swell on the way.
+    pub(crate) fn revise(scene: &Scene, show: Show) -> Self {
+        let old = &scene.array;
+        let kept = |name: &str| {
+            let index = old.speaker_named(name)?;
+            Some(old.node_gains_db[index])
+                .filter(|&db| db != scene.speakers[index].strip.gain_db && db > SILENT_DB)
+        };
+        Self::build(show, old.nodes.clone(), old.revision + 1, kept)
     }
 
-    fn build(show: Show, mut nodes: Vec<Node>, revision: u32) -> Self {
+    fn build(show: Show, mut nodes: Vec<Node>, revision: u32, kept: impl Fn(&str) -> Option<f64>) -> Self {
+        let node_gains_db: Vec<f64> =
+            show.speakers.iter().map(|speaker| kept(&speaker.name).unwrap_or(speaker.gain_db)).collect();
         // Like speakers, inputs are only ever added, so that a source can fade out after it has left the show.
         let mut local_inputs = nodes.first().map_or(Vec::new(), |node| node.setup.local_inputs.clone());
         for port in show.sources.iter().filter_map(|source| source.local()) {
@@ -117,13 +131,16 @@ impl Array {
         let indices: Vec<usize> = indices.collect();
 
         let (alignments, mut tuner) = (alignments(&show), Tuner::new(&show));
-        let places = show.speakers.iter().zip(&alignments).map(|(speaker, alignment)| {
-            let (node, tuned) = (indices[speaker.node], tuner.tune(speaker, alignment));
-            let speakers = &mut nodes[node].setup.speakers;
-            let target = find_or_add(speakers, |old| old.channel == speaker.channel, proto::Speaker::default);
-            speakers[target] = tuned;
-            Place { node, target }
-        });
+        let places = show.speakers.iter().zip(&alignments).zip(&node_gains_db).map(
+            |((speaker, alignment), &gain_db)| {
+                let (node, tuned) = (indices[speaker.node], tuner.tune(speaker, gain_db, alignment));
+                let speakers = &mut nodes[node].setup.speakers;
+                let target =
+                    find_or_add(speakers, |old| old.channel == speaker.channel, proto::Speaker::default);
+                speakers[target] = tuned;
+                Place { node, target }
+            },
+        );
         let (places, apparent) =
             (places.collect(), alignments.iter().map(|alignment| alignment.apparent).collect());
         let (mut sounds, [celsius, humidity]) =
@@ -132,7 +149,18 @@ impl Array {
             .any(|source| source.propagation.air)
             .then(|| Box::new(Air::new(show.sample_rate, celsius, humidity)));
         let (radius, index) = (show.radius(), Index::of(&show));
-        Self { filters: tuner.into_filters(), show, nodes, places, apparent, revision, radius, index, air }
+        Self {
+            filters: tuner.into_filters(),
+            show,
+            nodes,
+            places,
+            apparent,
+            node_gains_db,
+            revision,
+            radius,
+            index,
+            air,
+        }
     }
 
     /// The frames by which every speaker is delayed to wait for the slowest FIR filter.

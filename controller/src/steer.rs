@@ -53,9 +53,9 @@ impl Handle {
     fn frame_ahead(&self, wall_ns: i64) -> Result<i64, String> {
         let ahead_ns = wall_ns.saturating_sub(host::now_ns() + host::wall_offset_ns());
         if ahead_ns > FARTHEST_AHEAD.as_nanos() as i64 {
+            let hours = ahead_ns as f64 / 3.6e12;
             return Err(format!(
-                "its time is {} hours ahead; set both computers' clocks",
-                ahead_ns / 3_600_000_000_000
+                "its time is {hours:.1} hours ahead, and the limit is 24; check both computers' clocks"
             ));
         }
         Ok(if ahead_ns < 0 { i64::MIN } else { self.timeline.frame_at(wall_ns) })

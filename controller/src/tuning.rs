@@ -29,9 +29,9 @@ impl<'a> Tuner<'a> {
     }
 
     /// All stages are linear and steady, so their order does not matter, and gains and delays can be summed.
-    pub fn tune(&mut self, speaker: &Speaker, alignment: &Alignment) -> proto::Speaker {
+    pub fn tune(&mut self, speaker: &Speaker, gain_db: f64, alignment: &Alignment) -> proto::Speaker {
         let rate = f64::from(self.show.sample_rate);
-        let (mut total_db, mut total_ms, mut inverted) = (speaker.gain_db, speaker.delay_ms, speaker.invert);
+        let (mut total_db, mut total_ms, mut inverted) = (gain_db, speaker.delay_ms, speaker.invert);
         let (mut biquads, mut filters) = (Vec::new(), Vec::new());
         for stage in &speaker.dsp {
             match *stage {

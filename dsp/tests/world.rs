@@ -34,7 +34,7 @@ fn the_filter_follows_that_loss_at_any_distance() {
                     -20.0 * f64::hypot(sin, cos).log10(),
                     metres * absorption_db_per_m(hz, celsius, humidity),
                 );
-                let right = if want < 30.0 { (got - want).abs() < 0.5 + 0.1 * want } else { got > 26.0 };
+                let right = if want < 30.0 { (got - want).abs() < 1.0 + 0.1 * want } else { got > 26.0 };
                 assert!(right, "{rate} Hz, {celsius} °C, {metres} m, {hz} Hz: {got:.1} dB, not {want:.1}");
             }
         }

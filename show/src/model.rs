@@ -62,6 +62,13 @@ pub struct Show {
 }
 
 impl Show {
+    /// The name of one of its paths.
+    pub fn path_name(&self, path: &Arc<Path>) -> Option<&str> {
+        let find =
+            |same: fn(&Arc<Path>, &Arc<Path>) -> bool| self.paths.iter().find(|(_, known)| same(known, path));
+        find(Arc::ptr_eq).or_else(|| find(Arc::eq)).map(|(name, _)| name.as_str())
+    }
+
     /// The farthest main speaker's distance, or 1 if that is 0.
     pub fn radius(&self) -> f64 {
         let main = self.speakers.iter().filter(|speaker| speaker.role == Role::Main);

@@ -36,7 +36,7 @@ pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
     if !names.is_empty() {
         messages.push(format!(
             "the link to {} can be overloaded, and the sound would drop out: the worst case is {}; use fewer \
-             sources or beds of a lower order, or a faster link (`--link-mbit` gives its speed)",
+             sources, beds of a lower order, a lower `max_sounds`, or a faster link (`--link-mbit` gives its speed)",
             list("node", &names),
             load(loads.iter().copied().fold(0.0, f64::max)),
         ));
@@ -45,7 +45,7 @@ pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
     if busy > 1 && too_much(total) {
         messages.push(format!(
             "the controller's link can be overloaded, and the sound would drop out: with every source reaching \
-             all the nodes it can, it carries {}; use fewer sources or fewer nodes, or give the controller a \
+             all the nodes it can, it carries {}; use fewer sources, nodes or `max_sounds`, or give the controller a \
              faster link (`--link-mbit` gives its speed)",
             load(total),
         ));
@@ -64,9 +64,7 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
         }
     };
     for source in &show.sources {
-        let delayed = matches!(source.panner, PannerSpec::Precedence { .. });
-        let route_bytes = ROUTE_BYTES + if delayed { DELAY_BYTES } else { 0 };
-        let is_local = source.local().is_some();
+        let (route_bytes, is_local) = (route_bytes(source), source.local().is_some());
         let own_bytes = if is_local { FRAME_BYTES } else { CHANNEL_BYTES };
         // A local source's bass cannot be summed on the controller, so it has routes of its own.
         send(usize::from(is_local && show.crossover_hz.is_some()), 0, &subs, route_bytes);
@@ -85,11 +83,24 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
             }
         }
     }
+    let world = &show.world;
+    if let Some(dearest) = world.sounds.iter().map(|sound| route_bytes(&sound.source)).max() {
+        send(world.max_sounds, CHANNEL_BYTES, &mains, dearest);
+    }
+    if let Some(map) = &world.map {
+        send(map.voices.min(map.entries.len()), CHANNEL_BYTES, &mains, route_bytes(&map.source));
+    }
+    // Each speaker has a return of its own.
+    send(usize::from(world.reverb.is_some()), 0, &mains, CHANNEL_BYTES + ROUTE_BYTES);
     // The controller sums all the bass into one channel.
     let streams = show.sources.iter().any(|source| source.local().is_none());
     send(usize::from(streams && show.crossover_hz.is_some()), CHANNEL_BYTES, &subs, 0);
     let blocks_per_s = f64::from(show.sample_rate) / BLOCK as f64;
     bytes.into_iter().map(|bytes| 8e-6 * bytes as f64 * blocks_per_s * WIRE_OVERHEAD).collect()
+}
+
+fn route_bytes(source: &Source) -> usize {
+    ROUTE_BYTES + if matches!(source.panner, PannerSpec::Precedence { .. }) { DELAY_BYTES } else { 0 }
 }
 
 fn reach(show: &Show, speakers: impl Iterator<Item = usize>) -> Reach {

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod link;
+mod map;
 mod order;
 mod plot;
 mod routes;
@@ -9,6 +10,7 @@ mod unfed;
 
 use std::fmt;
 
+pub use map::missing_files;
 use periphon_proto::printable;
 use periphon_show::{Bed, Role, Show, Source};
 use periphon_spatial::{Layout, PannerSpec, Vec3};
@@ -42,6 +44,8 @@ pub enum Kind {
     Unfed,
     /// Routes that will not reach what is to apply them.
     Routes,
+    /// Files that a map lacks.
+    Map,
 }
 
 impl Kind {
@@ -53,6 +57,7 @@ impl Kind {
             Self::Link => "link",
             Self::Unfed => "unfed",
             Self::Routes => "routes",
+            Self::Map => "map",
         }
     }
 

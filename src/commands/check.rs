@@ -40,7 +40,8 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = &args.plot {
         plot(&show, args, path)?;
     }
-    let warnings = check::warnings_at(&show, args.link_mbit);
+    let mut warnings = check::warnings_at(&show, args.link_mbit);
+    warnings.extend(check::missing_files(&show));
     let text = if args.json {
         format!("{:#}\n", as_json(&show, &warnings))
     } else {

@@ -76,7 +76,11 @@ fn value(word: &str, address: &str) -> Value {
 
 fn to_json(value: &Value) -> serde_json::Value {
     match &value.kind {
-        Some(Kind::Number(number)) if number.fract() == 0.0 && number.abs() < 1e15 => json!(*number as i64),
+        Some(Kind::Number(number)) if number.abs() < 1e15 => {
+            // Past the ninth place there is only the rounding of conversions.
+            let number: f64 = format!("{number:.9}").parse().unwrap_or(*number);
+            if number.fract() == 0.0 { json!(number as i64) } else { json!(number) }
+        }
         Some(Kind::Number(number)) => json!(number),
         Some(Kind::Text(text)) => json!(text),
         None => serde_json::Value::Null,

@@ -31,11 +31,12 @@ fn every_address_in_the_manual_is_taken_and_answers_with_its_example() {
     let (peer, tour) = (Peer::new(), json!({"points": [{"seconds": 1, "xyz": [1, 1, 0]}]}));
     let sources = json!([{"signal": "pink"}, {"signal": "pink"}, {"file": "bed.wav", "bed": "stereo"}]);
     let cues = json!([{"name": "open"}, {"name": "close"}]);
-    let show = json!({"speakers": quad("aaaa"), "sources": sources, "cues": cues, "paths": {"tour": tour}, "osc_reply_port": peer.port()});
+    let show = json!({"speakers": quad("aaaa"), "sources": sources, "cues": cues, "paths": {"tour": tour}, "geo_origin": [55.5, 12.5], "sounds": {"bell": {"synth": "shot"}}, "map": {"file": "map.csv"}, "osc_reply_port": peer.port()});
     let mut site = Site::new(show);
     let mut bed = periphon_media::WavWriter::create(&site.path().join("bed.wav"), 2, 48_000).unwrap();
     bed.write(&[0.0; 200]).unwrap();
     bed.finish().unwrap();
+    std::fs::write(site.path().join("map.csv"), "file,x,y\nnoise.wav,1,1").unwrap();
     started(&mut site, &[]);
 
     let rows = include_str!("../../docs/osc.md").lines().filter(|line| line.starts_with("| `/"));
@@ -43,7 +44,11 @@ fn every_address_in_the_manual_is_taken_and_answers_with_its_example() {
     for row in rows {
         let cells: Vec<&str> = row.split('|').map(|cell| cell.trim().trim_matches('`')).collect();
         let id = if cells[1] == "/source/ID/ypr" { "3" } else { "1" };
-        let address = cells[1].replace("ID", id).replace("/cue/NAME", "/cue/open").replace("NAME", "fl");
+        let address = cells[1]
+            .replace("ID", id)
+            .replace("/cue/NAME", "/cue/open")
+            .replace("/sound/NAME", "/sound/bell")
+            .replace("NAME", "fl");
         let line = format!("{address} {}", cells[3]);
         if address.ends_with("subscribe") {
             elsewhere.send(&site.osc, &message(&line));
@@ -55,6 +60,7 @@ fn every_address_in_the_manual_is_taken_and_answers_with_its_example() {
             assert!(peer.hear(10.0).is_some_and(|answer| answer.starts_with(&line)), "{line}");
         } else if !cells[2].starts_with("button")
             && address != "/spat/serv"
+            && !address.starts_with("/sound")
             && !address.ends_with("subscribe")
         {
             peer.send(&site.osc, &message(&address));

@@ -152,3 +152,10 @@ fn a_recording_is_read_however_it_was_saved_and_a_wrong_one_is_refused_at_its_li
         assert_fails(&studio.try_render(0.1, &flags), 2, &[words]);
     }
 }
+
+#[test]
+fn a_gain_for_the_next_start_does_not_swell_the_fade_out() {
+    let out = steady(json!({"gain_db": -20}))
+        .perform(0.3, &[(2000, "/source/1/stop; /source/1/gain_db 0"), (9600, "/source/1/play")]);
+    assert!(out[0][..9600].iter().all(|&sample| sample <= LEVEL / 9.99) && out[0][9600] == LEVEL);
+}

@@ -23,8 +23,9 @@ pub(crate) fn number(arg: &OscType) -> Option<f64> {
 }
 
 pub(super) fn numbers<const COUNT: usize>(args: Args<'_>) -> Result<[f64; COUNT], String> {
-    let wanted =
-        || if COUNT == 1 { "it takes one number".to_owned() } else { format!("it takes {COUNT} numbers") };
+    let wanted = || {
+        if COUNT == 1 { "it takes one finite number".to_owned() } else { format!("it takes {COUNT} numbers") }
+    };
     let values = <&[OscType; COUNT]>::try_from(args).map_err(|_| wanted())?.each_ref().map(number);
     if values.contains(&None) { Err(wanted()) } else { Ok(values.map(Option::unwrap_or_default)) }
 }

@@ -84,6 +84,9 @@ impl Request {
         if addr == spatgris::ADDRESS {
             return spatgris::parse(args, array).map(|commands| self.commands.extend(commands));
         }
+        if addr == "/subscribe" || addr == "/unsubscribe" {
+            return Err("it works only over OSC; gRPC has `Watch`".to_owned().into());
+        }
         match tree::find(addr, array) {
             Ok(place) if args.is_empty() && place.leaf.get.is_some() => self.queries.push(addr.clone()),
             Ok(place) => self.commands.extend(place.command(args, array)?),

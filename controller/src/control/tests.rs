@@ -30,7 +30,7 @@ pub(crate) fn array(rest: &str) -> Arc<Array> {
 fn scene() -> Scene {
     let sources = "[{id: 1, signal: pink}, {id: 2, signal: pink}, {id: 12, signal: pink}, {id: 3, signal: pink, speakers: 2}]";
     let mut scene = Scene::new(array(&format!(
-        "sources: {sources}, cues: [{{name: a/b, master: {{mute: 1}}}}, {{name: 7}}]"
+        "sources: {sources}, geo_origin: [1, 2], sounds: {{s: {{synth: shot}}}}, cues: [{{name: a/b, master: {{mute: 1}}}}, {{name: 7}}]"
     )));
     scene.begin(0);
     scene
@@ -86,7 +86,7 @@ fn adm_clamps_and_keeps_the_coordinates_that_it_is_not_given() {
         (&[], "/source/1/panner", "{type: vbap, spread: 90}"),
         (
             &["/adm/lis/xyz 0.5 9 0", "/adm/lis/ypr 190 0 0", "/adm/lis/roll 5"],
-            "/listener/*",
+            "/listener/{xyz,ypr}",
             "1 2 0 180 0 5",
         ),
         (&["/adm/env/change verse"], "/adm/env/change", "verse"),

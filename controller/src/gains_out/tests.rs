@@ -111,7 +111,7 @@ fn the_refresh_is_even_and_covers_every_route_in_its_time() {
 fn a_source_that_leaves_is_closed_again_and_then_forgotten() {
     let mut bench = Bench::new("node: b", "{local: 1}, {local: 2}");
     bench.tick(&[(1, 1, 1.0, 0.0)], 0.0);
-    bench.array = bench.array.revise(show("node: b", "{local: 2}"));
+    bench.array = Array::revise(&crate::scene::Scene::new(bench.array.into()), show("node: b", "{local: 2}"));
     bench.table.revise(&bench.array.show.gains_out[0], &bench.array);
     assert_eq!(bench.tick(&[(1, 1, 0.5, 0.0)], 0.0), ["/route 1 7 0.50 0.00"]);
     let sent: Vec<String> = (0..100).flat_map(|_| bench.tick(&[], 0.125)).collect();

@@ -212,3 +212,11 @@ fn version_1_is_read() {
         ["1 2 3 4 cube", "1 a"]
     );
 }
+
+#[test]
+fn what_a_sequence_started_is_where_it_would_have_been() {
+    let folder = tempfile::tempdir().unwrap();
+    let show = "sources: [{signal: sine, play: false}], cues: [{follow_s: 10}, {follow_s: 600, sources: [{id: 1, play: true}]}, {}]";
+    Run::start(&folder, show, "12:00").send(&["/cue/go"]).play_for(15).save();
+    assert!(Run::start(&folder, show, "12:01").ask("/source/1/seek").starts_with("50.0"));
+}

@@ -120,16 +120,18 @@ impl Server {
         let (used, reply_port) =
             (outcome.used || !wishes.is_empty(), || self.handle.array().show.osc_reply_port);
         let recipient = |ports: &[u16]| Recipient::new(socket, from, ports);
+        // ADM-OSC names the port. For our own, the sender may be listening on either.
+        let ports = |address: &str| {
+            [reply_port(), if address.starts_with("/adm") { reply_port() } else { from.port() }]
+        };
         for query in &outcome.queries {
             if !allowance.is_open() {
                 return Ok((used, Some("queries are coming faster than they are answered".to_owned())));
             }
-            // ADM-OSC names the port. For our own, the sender may be listening on either.
-            let ports = [reply_port(), if query.starts_with("/adm/") { reply_port() } else { from.port() }];
-            allowance.spend(recipient(&ports).send(self.handle.answer(query)));
+            allowance.spend(recipient(&ports(query)).send(self.handle.answer(query)));
         }
         for wish in wishes {
-            let ports = wish.port.map_or([reply_port(), from.port()], |port| [port; 2]);
+            let ports = wish.port.map_or(ports(wish.pattern.as_deref().unwrap_or("")), |port| [port; 2]);
             self.subscriptions.grant(recipient(&ports), wish);
         }
         Ok((used, outcome.unused))

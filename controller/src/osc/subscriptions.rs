@@ -23,7 +23,7 @@ const REST: u32 = 4;
 /// A message that begins or ends a subscription.
 pub(super) struct Wish {
     /// With none, every one of the sender's ends.
-    pattern: Option<String>,
+    pub pattern: Option<String>,
     /// None ends it.
     period: Option<Duration>,
     pub port: Option<u16>,
@@ -126,9 +126,9 @@ impl Subscriptions {
                 // Clients that write from a new port each time are known by the reply port, which comes first.
                 let theirs = |old: &Subscription| old.to.addresses.first() == to.addresses.first();
                 let same = |old: &Subscription| old.to.addresses == to.addresses;
-                let known = all.iter().any(same);
                 let about =
                     |old: &Subscription| wish.pattern.as_ref().is_none_or(|pattern| *pattern == old.pattern);
+                let known = all.iter().any(|old| same(old) && about(old));
                 all.retain(|old| {
                     !(about(old) && if known || wish.period.is_some() { same(old) } else { theirs(old) })
                 });

@@ -61,15 +61,17 @@ impl Flight {
     pub fn can_glide(&mut self, from: &Course, to: &Course, frames: i64, pace: Pace, frame: i64) -> bool {
         let (old, new) = (from.goals(frame), to.goals(frame));
         let radial = (old[0].distance(old[1]) - new[0].distance(new[1])).abs();
+        let farthest = FASTEST_MACH * pace.speed_of_sound * pace.seconds(frames);
         let recent =
             |(metres, at): &(f64, i64)| if pace.seconds(frame - at) < STREAM_S { *metres } else { 0.0 };
         let expected: f64 = self.strides.iter().map(recent).sum();
         for end in (0..2).filter(|&end| old[end] != new[end]) {
-            self.strides[end] = (old[end].distance(new[end]), frame);
+            // A leap that nothing could have made says nothing of the next step.
+            let stride = Some(old[end].distance(new[end])).filter(|metres| *metres < farthest);
+            self.strides[end] = (stride.unwrap_or(0.0), frame);
         }
         let meant = frames > pace.frames(super::BRIEF_GLIDE_S);
-        radial < FASTEST_MACH * pace.speed_of_sound * pace.seconds(frames)
-            && (meant || radial <= NUDGE_M + SURGE * expected)
+        radial < farthest && (meant || radial <= NUDGE_M + SURGE * expected)
     }
 
     /// Starts afresh. If only the listener has jumped, what the source did still holds.

@@ -106,6 +106,10 @@ impl Volume {
         self.ramp
     }
 
+    pub fn is_below(&self, loudness: &Loudness, frame: i64) -> bool {
+        self.loudness.at(frame, self.late) < loudness.at(frame, self.late)
+    }
+
     pub fn is_steady(&self) -> bool {
         self.ramp.start == self.ramp.end
     }

@@ -104,9 +104,15 @@ impl Voice {
 
         // What cannot be heard changes at once, so a source that is set up and then started has its attack right.
         let (at_once, mut sudden) = (self.steering.is_none() || stopped || paused, false);
+        let loudness = Loudness::of(state, stage);
         match at_once {
-            true => self.volume.set(Loudness::of(state, stage), pace),
-            false => sudden = self.volume.follow(Loudness::of(state, stage), pace, frame),
+            true => self.volume.set(loudness, pace),
+            // What is set for its next start must not swell its fade-out.
+            false
+                if state.transport.take.stops <= frame
+                    && !self.player.has_line()
+                    && self.volume.is_below(&loudness, frame) => {}
+            false => sudden = self.volume.follow(loudness, pace, frame),
         }
         if stage.is_some() && state.recipe.is_point() && self.player.local.is_none() {
             self.send.get_or_insert_default().follow(Loudness::of_send(state), at_once, pace, frame);

@@ -94,7 +94,7 @@ impl Reloader {
         let (old, path) = (self.handle.desk.array(), self.editing.path.display());
         let show =
             periphon_show::load(&self.editing.path).map_err(|error| (error.summary(), error.to_string()))?;
-        let array = Arc::new(old.revise(show));
+        let array = Arc::new(crate::Array::revise(&self.handle.desk.snapshot(), show));
         rules::vet(&old, &array, self.editing.shared_card)
             .map_err(|cause| plain(format!("{path}: {cause}")))?;
 

@@ -46,7 +46,7 @@ impl Scene {
         let array = Arc::clone(&self.array);
         let cue = &array.show.cues[index];
         self.point(Some(index), cue.follow_s.is_some(), when);
-        let when = Moment { fade: when.frames(cue.fade_s), ..when };
+        let when = Moment { fade: when.frames(cue.fade_s), origin: when.frame, ..when };
         cue.commands.iter().for_each(|command| self.carry_out(command, when));
         self.fired += 1;
     }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use periphon_show::{Command, Motion, Move, Propagation, Routing, Source, SourceCommand, SpeakerCommand};
+use periphon_show::{
+    Command, Motion, Move, Propagation, Routing, Show, Source, SourceCommand, SpeakerCommand,
+};
 
 use super::{Aspect, MapState, Moment, Scene, Sequence, SourceState, SpeakerState, Strip, Transport};
 use crate::{Array, Recipe};
@@ -38,7 +40,9 @@ impl Scene {
         changes.iter().flatten().for_each(|command| scene.carry_out(command, when));
         for ((state, source), &(forebear, kept)) in scene.sources.iter_mut().zip(&is.sources).zip(lineage) {
             if let Some(index) = forebear {
-                *state = self.sources[index].edited(&was.sources[index], source, state, kept, when);
+                let mut live = self.sources[index].clone();
+                live.follow_path_into(was, is, when);
+                *state = live.edited(&was.sources[index], source, state, kept, when);
             }
         }
         for (state, speaker) in scene.speakers.iter_mut().zip(&is.speakers) {
@@ -64,6 +68,21 @@ impl Scene {
 }
 
 impl SourceState {
+    /// Takes up the path that has the same name in the edited show, or stops if none has.
+    fn follow_path_into(&mut self, was: &Show, is: &Show, when: Moment) {
+        let Motion::Path(own) = &self.track.motion else { return };
+        let name = was.path_name(own);
+        match is
+            .paths
+            .iter()
+            .find(|(known, _)| Some(known.as_str()) == name)
+            .or(is.paths.iter().find(|(_, path)| path == own))
+        {
+            Some((_, path)) => self.track.redraw(Arc::clone(path)),
+            None => self.track.start(Motion::Still, when),
+        }
+    }
+
     /// `fresh` is how the source would start in the new show.
     fn edited(&self, was: &Source, is: &Source, fresh: &Self, kept: bool, when: Moment) -> Self {
         let (old, new) = (Recipe::of(was), Recipe::of(is));
@@ -80,15 +99,21 @@ impl SourceState {
             state.marks.set(Aspect::Panner, false);
         }
         if !kept {
-            // New audio starts if the old was playing, or if the show starts it.
+            // New audio starts if the old was playing, or had only run out in a show that starts it.
+            let halted = self.transport.halted;
             state.transport = Transport::new(&is.audio, when);
-            if was.play == is.play && (is.play || self.transport.is_playing(when.frame)) {
+            if was.play == is.play && ((is.play && !halted) || self.transport.is_playing(when.frame)) {
                 state.transport.play(when);
                 state.track.keep_step(state.transport.origin());
             }
-            state.marks.set(Aspect::Playing, state.marks.has(Aspect::Playing) && !is.play);
+            state.transport.halted = halted;
         }
         for command in edits(was, is).filter(|command| is.refuses(command).is_none()) {
+            // A path that has only been redrawn goes on from where it has got to.
+            if matches!(&command, SourceCommand::Motion(path @ Motion::Path(_)) if *path == state.track.motion)
+            {
+                continue;
+            }
             state.apply(&command, when);
         }
         state

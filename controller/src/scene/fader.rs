@@ -88,9 +88,14 @@ impl Strip {
         self.gain.at(frame) * self.gate.at(frame)
     }
 
+    pub fn is_shut(&self, frame: i64) -> bool {
+        self.gate.at(frame) == 0.0
+    }
+
     pub fn set_gain(&mut self, db: f64, when: Moment) {
         self.gain_db = db.max(SILENT_DB);
-        self.gain.set_db(db, when);
+        // A fade from a gain that nobody hears would swell as the mute opens.
+        self.gain.set_db(db, if self.is_shut(when.frame) { Moment { fade: 0, ..when } } else { when });
     }
 
     pub fn set_mute(&mut self, mute: bool, when: Moment) {

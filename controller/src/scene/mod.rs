@@ -10,6 +10,8 @@ mod map;
 mod moment;
 mod source;
 mod speaker;
+#[cfg(test)]
+mod tests;
 mod track;
 mod transport;
 
@@ -86,7 +88,12 @@ impl Scene {
             began,
             ending: false,
             sources: show.sources.iter().map(|source| SourceState::new(source, radius, when)).collect(),
-            speakers: show.speakers.iter().map(SpeakerState::new).collect(),
+            speakers: show
+                .speakers
+                .iter()
+                .zip(&array.node_gains_db)
+                .map(|(speaker, &db)| SpeakerState::new(speaker, db))
+                .collect(),
             master: Strip::new(show.master.gain_db, show.master.mute),
             master_marks: Marks::default(),
             listener: ListenerState::new(&show.listener, when),
@@ -113,7 +120,7 @@ impl Scene {
         (self.ending, self.news.every_source) = (true, true);
     }
 
-    /// Until the show begins, what is started by hand waits for it. What the clock starts keeps to the clock.
+    /// Until the show begins, what is started by hand waits for it. What a cue starts keeps to the clock.
     pub fn moment(&self, frame: i64, by_hand: bool) -> Moment {
         let origin = if self.began.is_none() && by_hand { WAITING } else { frame };
         Moment { frame, fade: 0, by_hand, origin, rate: self.array.show.sample_rate.into() }

@@ -102,6 +102,9 @@ impl SourceState {
     pub fn apply(&mut self, command: &SourceCommand, when: Moment) {
         use SourceCommand::*;
         self.recipe.after(command).into_iter().for_each(|recipe| self.recipe = recipe);
+        // A source that a cue sets up and starts comes in as it is set.
+        let unheard = !self.transport.is_sounding(when.frame) && !matches!(command, Play);
+        let when = if unheard { Moment { fade: 0, ..when } } else { when };
         match *command {
             Move(to) => self.go(to, when),
             Rotation(ypr) => {

@@ -4,20 +4,23 @@ use periphon_show::{Speaker, SpeakerCommand};
 
 use super::{Aspect, Marks, Moment, Strip};
 
+/// With the loudest source, this is just under the largest gain that a node takes.
+const LARGEST_FACTOR: f64 = 5000.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SpeakerState {
     pub enabled: bool,
     pub solo: bool,
     pub strip: Strip,
-    /// The show's own trim, as a factor. The speaker's node applies that.
+    /// The trim that its node applies, as a factor.
     pub written: f64,
     pub marks: Marks,
 }
 
 impl SpeakerState {
-    pub fn new(speaker: &Speaker) -> Self {
+    pub fn new(speaker: &Speaker, node_gain_db: f64) -> Self {
         let (strip, written) =
-            (Strip::new(speaker.gain_db, speaker.mute), Strip::new(speaker.gain_db, false).at(0));
+            (Strip::new(speaker.gain_db, speaker.mute), Strip::new(node_gain_db, false).at(0));
         Self { enabled: true, solo: false, strip, written, marks: Marks::default() }
     }
 
@@ -26,7 +29,7 @@ impl SpeakerState {
         if self.written == 0.0 || (any_solo && !self.solo) {
             0.0
         } else {
-            self.strip.at(frame) / self.written
+            (self.strip.at(frame) / self.written).min(LARGEST_FACTOR)
         }
     }
 

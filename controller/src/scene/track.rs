@@ -1,9 +1,10 @@
 //! Where something is at any frame of the timeline.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use periphon_show::Motion;
-use periphon_spatial::{Rotation, Vec3};
+use periphon_spatial::{Path, Rotation, Vec3};
 
 use super::{Moment, WAITING, progress};
 use crate::Pose;
@@ -64,6 +65,11 @@ impl Track {
     fn change(&mut self, next: Self, when: Moment) {
         let fade = Ease::between(self.at(when.frame), next.at(when.frame), next.polar, when.frame, when.fade);
         *self = Self { fade, ..next };
+    }
+
+    /// Goes on along another path, from the same time.
+    pub fn redraw(&mut self, path: Arc<Path>) {
+        (self.anchor, self.motion) = (Pose::At(path.at(0.0)), Motion::Path(path));
     }
 
     /// Keeps a path in step with a file whose start is at `origin`.

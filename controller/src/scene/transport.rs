@@ -21,8 +21,10 @@ pub(crate) struct Take {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Transport {
     pub take: Take,
-    /// The frame of the file that the next take will start with.
-    pub cued: i64,
+    /// The frame of the file that the next take will start with, if it has been sought.
+    pub cued: Option<i64>,
+    /// It was told to stop, as against never started or run out.
+    pub halted: bool,
     /// The fades in and out that cues ask for.
     pub presence: Level,
     /// The file's length in frames if that is known, and whether it loops.
@@ -38,7 +40,7 @@ impl Transport {
             _ => None,
         };
         let take = Take { number: 0, starts: -WAITING, stops: -WAITING, from: 0 };
-        Self { take, cued: 0, presence: Level::gate(true), length }
+        Self { take, cued: None, halted: false, presence: Level::gate(true), length }
     }
 
     /// Whether it has been started, and neither told to stop nor run out.
@@ -46,7 +48,7 @@ impl Transport {
         self.take.stops == NEVER && self.is_sounding(frame)
     }
 
-    fn is_sounding(&self, frame: i64) -> bool {
+    pub fn is_sounding(&self, frame: i64) -> bool {
         frame < self.take.stops
             && self.length.is_none_or(|(length, looped)| looped || self.reached(frame) < length)
     }
@@ -57,7 +59,7 @@ impl Transport {
 
     /// The frame of the file at which it stands.
     pub fn position(&self, frame: i64) -> i64 {
-        let position = if self.is_sounding(frame) { self.reached(frame) } else { self.cued };
+        let position = if self.is_sounding(frame) { self.reached(frame) } else { self.cued.unwrap_or(0) };
         self.length.filter(|(_, looped)| *looped).map_or(position, |(length, _)| position % length)
     }
 
@@ -66,23 +68,27 @@ impl Transport {
         self.take.starts - self.take.from
     }
 
-    /// True if that began a take. One that is still fading out comes back instead.
+    /// True if that began a take. One that is still fading out comes back instead, unless it has been sought.
     pub fn play(&mut self, when: Moment) -> bool {
-        if self.is_playing(when.frame) {
+        // A cue that is being caught up with started it sooner than the show would.
+        let sooner = self.take.starts == WAITING && when.origin != WAITING;
+        if self.is_playing(when.frame) && !sooner {
             return false;
         }
-        let afresh = !self.is_sounding(when.frame);
-        if afresh {
-            self.cut_to(self.cued, when);
+        let (silent, cued) = (!self.is_sounding(when.frame) || sooner, self.cued.take());
+        if silent || cued.is_some() {
+            self.cut_to(cued.unwrap_or(0), when);
+        }
+        if silent {
             self.presence = Level::gate(false);
         }
-        (self.take.stops, self.cued) = (NEVER, 0);
+        (self.take.stops, self.halted) = (NEVER, false);
         self.presence.set_gate(true, when);
-        afresh
+        silent || cued.is_some()
     }
 
     pub fn stop(&mut self, when: Moment) {
-        self.cued = 0;
+        (self.cued, self.halted) = (None, true);
         if !self.is_sounding(when.frame) {
             self.take.stops = self.take.stops.min(when.frame);
             return;
@@ -99,7 +105,7 @@ impl Transport {
         if playing {
             self.cut_to(when.frames(seconds), when);
         } else {
-            self.cued = when.frames(seconds);
+            self.cued = Some(when.frames(seconds));
         }
         playing
     }

@@ -16,7 +16,7 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response};
 
 use crate::Handle;
-use crate::control::number;
+use crate::control::{self, number};
 use crate::steer::Part;
 
 const USUAL_HZ: f64 = 10.0;
@@ -37,12 +37,13 @@ impl Handle {
     }
 
     fn send(&self, request: SendRequest) -> Answer<SendReply> {
-        let messages = request.messages.into_iter().map(to_osc).collect();
+        let messages: Vec<_> = request.messages.into_iter().map(to_osc).collect();
         let refused = |cause: String| tonic::Status::invalid_argument(printable(&cause));
+        // Here there is someone to tell, so what OSC would pass over is refused.
+        let (array, mut trial) = (self.array(), control::Request::default());
+        messages.iter().try_for_each(|message| trial.add(message.clone(), &array)).map_err(refused)?;
+        trial.unused.map_or(Ok(()), Err).map_err(refused)?;
         let outcome = self.steer(vec![Part { at_ns: request.at_unix_ns, messages }]).map_err(refused)?;
-        if let Some(cause) = outcome.unused.filter(|_| !outcome.used) {
-            return Err(refused(cause));
-        }
         let answers = outcome.queries.iter().flat_map(|query| self.answer(query)).take(MOST_ANSWERS + 1);
         let answers: Vec<Message> = answers.map(from_osc).collect();
         if answers.len() > MOST_ANSWERS {

@@ -137,7 +137,7 @@ impl Player {
     /// Says what should play, and when. A sample plays regardless.
     pub fn want(&mut self, transport: &Transport) {
         if let Feed::Reel(reel) = &mut self.feed {
-            reel.want(transport.take, transport.cued);
+            reel.want(transport.take, transport.cued.unwrap_or(0));
         }
     }
 

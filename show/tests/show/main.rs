@@ -12,6 +12,7 @@ mod meaning;
 mod mistakes;
 mod routing;
 mod saved;
+mod world;
 
 use std::path::Path;
 

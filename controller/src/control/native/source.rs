@@ -207,11 +207,7 @@ fn wander(array: &Array, index: usize, args: Args<'_>) -> Result<Option<Command>
 fn path_name(scene: &Scene, index: usize) -> Vec<OscType> {
     of_point(scene, index, |state| {
         let Moves::Path(own) = &state.track.motion else { return text("") };
-        let paths = || scene.array.show.paths.iter();
-        let found = paths()
-            .find(|(_, path)| Arc::ptr_eq(path, own))
-            .or_else(|| paths().find(|(_, path)| path == own));
-        text(found.map_or("", |(name, _)| name))
+        text(scene.array.show.path_name(own).unwrap_or(""))
     })
 }
 

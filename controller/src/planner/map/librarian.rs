@@ -17,12 +17,14 @@ const MOST_OPENING: usize = 2;
 /// An entry, and its player with its loudness in LUFS, unless it cannot be played.
 pub(super) type Opened = (usize, Option<(Player, Option<f64>)>);
 
+/// A file's length and time of change.
+type Stamp = Option<(u64, std::time::SystemTime)>;
+
 struct Shelf {
     sample_rate: u32,
     measures: bool,
     disk: Option<Arc<Disk>>,
-    /// By path, with the file's length and time of change.
-    loudness: HashMap<PathBuf, (Option<(u64, std::time::SystemTime)>, Option<f64>)>,
+    loudness: HashMap<PathBuf, (Stamp, Option<f64>)>,
     complaints: Throttle,
 }
 
