@@ -17,7 +17,7 @@ pub use decode::Info;
 pub use error::Error;
 pub use reader::{Options, Reader, probe};
 pub use stream::{Disk, Flow, Stream};
-pub use whole::{load, loudness};
+pub use whole::{Loudness, load, loudness};
 pub use write::WavWriter;
 
 /// The most channels that a file may have, read or written.

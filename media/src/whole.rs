@@ -8,6 +8,7 @@ use crate::{Error, Options, Reader};
 
 /// A file's loudness is taken from this many stretches of it, spread evenly, or from all of a shorter one.
 const STRETCHES: u64 = 12;
+const MOST_STRETCHES: u64 = 360;
 const STRETCH_S: u64 = 5;
 
 /// A file's samples, or None if it has more than `most`.
@@ -23,23 +24,49 @@ pub fn load(path: &Path, options: &Options, most: usize) -> Result<Option<Vec<f3
     Ok(None)
 }
 
-/// The integrated loudness of a looped reader's one channel in LUFS, by ITU-R BS.1770; None if it is silent.
-/// The reader is left at its start.
-pub fn loudness(reader: &mut Reader) -> Result<Option<f64>, Error> {
+/// How loud a file is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Loudness {
+    /// Integrated, by ITU-R BS.1770.
+    pub lufs: f64,
+    /// The largest sample that was seen.
+    pub peak: f32,
+    /// Whether all of the file was seen.
+    pub whole: bool,
+}
+
+/// Measures a looped reader's one channel, and leaves it at its start. None if it is silent.
+///
+/// A long file that seems quieter than `quiet_lufs` is read to its end, if that is not too far, since it will be
+/// turned up and may have something loud in it.
+pub fn loudness(reader: &mut Reader, quiet_lufs: f64) -> Result<Option<Loudness>, Error> {
+    let found = measure(reader, STRETCHES)?;
+    let doubtful = found.is_none_or(|found| !found.whole && found.lufs < quiet_lufs);
+    if doubtful { measure(reader, MOST_STRETCHES) } else { Ok(found) }
+}
+
+fn measure(reader: &mut Reader, most: u64) -> Result<Option<Loudness>, Error> {
     let (rate, info) = (u64::from(reader.sample_rate()), reader.info());
     let Ok(mut meter) = EbuR128::new(1, rate as u32, Mode::I) else { return Ok(None) };
-    let stretch = STRETCH_S * rate;
-    let length = info
-        .frames
-        .map_or(STRETCHES * stretch, |frames| frames.saturating_mul(rate) / u64::from(info.sample_rate));
-    let mut samples = vec![0.0; stretch as usize];
-    for index in 0..length.div_ceil(stretch).clamp(1, STRETCHES) {
-        if length > STRETCHES * stretch {
-            reader.seek(index * (length / STRETCHES))?;
+    let (stretch, known) = (
+        STRETCH_S * rate,
+        info.frames.map(|frames| frames.saturating_mul(rate) / u64::from(info.sample_rate)),
+    );
+    let length = known.unwrap_or(STRETCHES * stretch);
+    let (mut samples, mut peak) = (vec![0.0; stretch as usize], 0.0);
+    for index in 0..length.div_ceil(stretch).clamp(1, most) {
+        if length > most * stretch {
+            reader.seek(index * (length / most))?;
         }
         let count = reader.read(&mut samples)?;
+        peak = samples[..count].iter().fold(peak, |peak: f32, sample| peak.max(sample.abs()));
         _ = meter.add_frames_f32(&samples[..count]);
     }
     reader.rewind()?;
-    Ok(meter.loudness_global().ok().filter(|lufs| lufs.is_finite()))
+    let whole = known.is_some_and(|length| length <= most * stretch);
+    Ok(meter.loudness_global().ok().filter(|lufs| lufs.is_finite()).map(|lufs| Loudness {
+        lufs,
+        peak,
+        whole,
+    }))
 }

@@ -6,6 +6,8 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::Error;
 use crate::error::Mistake;
 use crate::limits::MAX_FILE_BYTES;
@@ -27,11 +29,19 @@ pub fn read(path: &Path) -> Result<String, Error> {
     checked(&bytes, path)
 }
 
-/// A path as a user wrote it, perhaps on Windows, relative to `folder`.
+/// A path as a user wrote it, perhaps on Windows or with accents as macOS spells them, relative to `folder`.
 pub(crate) fn path_in(folder: &Path, text: &str) -> PathBuf {
-    let (literal, windows) = (folder.join(text), folder.join(text.replace('\\', "/")));
-    // A backslash is a legal part of a name here, so that reading comes first.
-    if literal != windows && !literal.exists() && windows.exists() { windows } else { literal }
+    let (literal, slashed) = (folder.join(text), text.replace('\\', "/"));
+    // Each of those is a legal name here, so the literal reading comes first.
+    if (text.is_ascii() && slashed == text) || literal.exists() {
+        return literal;
+    }
+    let spellings = [slashed.clone(), slashed.nfc().collect(), slashed.nfd().collect()];
+    spellings
+        .into_iter()
+        .map(|spelling: String| folder.join(spelling))
+        .find(|path| path.exists())
+        .unwrap_or(literal)
 }
 
 /// Reads a file as far as one byte past [`MAX_FILE_BYTES`].

@@ -285,3 +285,21 @@ fn identify_sounds_each_speaker_alone_and_names_it() {
         "{turns:?}"
     );
 }
+
+#[test]
+fn a_sound_that_is_edited_as_it_plays_keeps_its_loops_and_can_still_be_stopped() {
+    let mut site = Site::new(json!({"speakers": quad("aaaa"), "sounds": {"s": {"file": "long.wav"}}}));
+    write_wav(&site.path().join("long.wav"), &noise(2).repeat(20));
+    sleep(site.play(&[("a", 0.0)]) - now());
+    site.send("/sound/s/play", &[(-2).into(), 2.into(), 0.into()]);
+    site.send("/sound/s/loop", &[1, 1, 0, 2, 2, 0].map(Into::into));
+    let edited = edit(&site, |show| show["sounds"]["s"]["gain_db"] = json!(-6));
+    sleep(edited + 0.2 - now());
+    let stopped = site.send("/sound/s/stop", &[]) + LATENCY_S + 0.3;
+    let heard = site.recording("a", stopped + 0.3);
+    let levels = [0, 1].map(|channel| level_db(heard.span(channel, edited, 0.4), NOISE_RMS));
+    assert!(
+        levels[0].abs() < 1.0 && (levels[1] + 6.0).abs() < 1.0 && heard.level_db(stopped, 0.25) < -100.0,
+        "{levels:?}"
+    );
+}

@@ -79,7 +79,27 @@ fn sectors_take_turns_among_their_entries() {
     assert!(turns == [0, 0, 1, 1, 2, 2, 0] && on(&one, 10.0) == [0, 1, 0, 0], "{turns:?}");
     // Ahead and left share the first half.
     let two = studio(json!({}), "").perform(10.3, &[(0, "/map/sectors 2")]);
+    let nods: Vec<_> = (0..20)
+        .map(|n| (2400 * n, format!("/map/sectors 2; /listener/ypr {} 0 0", [-1, 1][n % 2])))
+        .collect();
+    assert_eq!(on(&studio(json!({}), "").perform(1.1, &nods), 0.9)[0], 1);
     assert_eq!([on(&two, 1.0), on(&two, 10.1)], [[1, 1, 0, 0], [0, 1, 1, 0]]);
+}
+
+#[test]
+fn a_long_quiet_file_is_not_turned_up_past_its_loudest_moment_and_loses_its_offset() {
+    let studio = studio(json!({}), "");
+    let mut file: Vec<f32> =
+        noise(2).iter().cycle().take(70 * 48_000).map(|sample| 0.02 + sample / 50.0).collect();
+    file[5 * 48_000 + 20_000] = 0.3;
+    write_wav(&studio.0.path().join("quiet.wav"), &file);
+    std::fs::write(studio.0.path().join("map.csv"), "file,x,y\nquiet.wav,-1,1").unwrap();
+    let out = &studio.render(5.5, &[])[0];
+    assert!(
+        out.iter().all(|sample| sample.abs() < 0.71)
+            && out[260_000] > 0.6
+            && power(&out[48_000..96_000]) < 1e-5
+    );
 }
 
 #[test]

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::support::audio::*;
 use crate::support::script::*;
+use crate::support::{now, periphon};
 
 const C: f64 = 343.0;
 
@@ -221,4 +222,82 @@ fn gps_and_a_compass_place_the_listener_and_a_wild_fix_does_not() {
         seen.iter().zip([29.44, 39.44, 90.0, 90.0]).all(|(got, want)| (got - want).abs() < 0.01),
         "{seen:?}"
     );
+}
+
+#[test]
+fn a_source_that_is_faster_than_sound_is_heard_going_away() {
+    for speed in [350.0, 700.0] {
+        let points =
+            json!([{"seconds": 0, "xyz": [20, speed, 0]}, {"seconds": 4, "xyz": [20, -3.0 * speed, 0]}]);
+        let out = tone(json!({"path": {"points": points}})).render(4.0, &[]);
+        assert!([2.5, 3.0, 3.9].iter().all(|&seconds| (pitch(&sum(&out), seconds) * (1.0 + speed / C) / 1000.0 - 1.0).abs() < 0.005));
+        assert!(power(&out[3][120_000..]) > 0.004 && power(&out[1][120_000..]) == 0.0);
+    }
+}
+
+#[test]
+fn what_has_been_heard_or_leapt_over_is_not_heard_again() {
+    let sound = json!({"file": "in.wav", "travel": true, "xyz": [2, 2, 0]});
+    let studio = Studio::new(json!({"sources": [sound], "sounds": {"s": sound}}), &noise(1)[..4800]);
+    let mut steps: Vec<_> = (0..10).map(|n| (2400 * n, "/sound/s/play 0 700 0")).collect();
+    steps.extend([(30_000, "/source/1/xyz 0 400 0"), (40_000, "/listener/xyz 0 690 0")]);
+    let heard = sum(&studio.perform(2.5, &steps));
+    assert!(power(&heard[..4800]) > 1e-3 && power(&heard[6000..]) == 0.0);
+}
+
+#[test]
+fn a_jump_through_air_does_not_tick() {
+    let source = json!({"signal": "sine", "hz": 300, "xyz": [0, 5000, 0], "air": true});
+    let steps = [(9600, "/source/1/xyz 0 2 0"), (19_200, "/source/1/xyz 0 5000 0")];
+    assert!(
+        roughness(&Studio::new(json!({"sources": [source]}), &[0.0]).perform(0.5, &steps)[0][4800..], 300.0)
+            < 4e-5
+    );
+}
+
+#[test]
+#[ignore = "a measurement, for a release build"]
+fn the_cost_of_a_world() {
+    let speakers: Value = (0..16).map(|n| json!({"aed": [22.5 * f64::from(n), 0, 2]})).collect();
+    let shots: Vec<String> = (0..256).map(|n| format!("/sound/s/play {} {} 0", n - 128, 9 + n % 7)).collect();
+    let moving =
+        |n: u32| json!({"file": "in.wav", "aed": [5 * n, 0, 9], "wander": {}, "travel": true, "air": true});
+    let cases = [
+        ("256 one-shots", json!({"sounds": {"s": {"file": "in.wav"}}}), shots.join("; ")),
+        (
+            "64 moving sources with travel and air",
+            json!({"sources": (0..64).map(moving).collect::<Value>()}),
+            "/master/mute 0".into(),
+        ),
+        (
+            "reverberation",
+            json!({"reverb": true, "sources": (0..4).map(|n| json!({"file": "in.wav", "aed": [0, 0, 260 * n]})).collect::<Value>()}),
+            "/master/mute 0".into(),
+        ),
+        ("a map of 10,000", json!({"map": {"file": "map.csv", "range_m": 10}}), "/master/mute 0".into()),
+    ];
+    for (name, mut show, messages) in cases {
+        show["speakers"] = speakers.clone();
+        let studio = Studio::new(show, &noise(20));
+        let rows: String =
+            (0..10_000).map(|n| format!("in.wav,{},{}\n", n % 100 - 50, n / 100 - 50)).collect();
+        std::fs::write(studio.0.path().join("map.csv"), format!("file,x,y\n{rows}")).unwrap();
+        assert!(power(&studio.perform(0.1, &[(0, &messages)])[0]) > 0.0);
+        let [start, whole] = ["0.001", "20"].map(|seconds| {
+            let began = now();
+            let mut render = periphon(studio.0.path());
+            render.args([
+                "render",
+                "show.yaml",
+                "--control=control.jsonl",
+                "-o",
+                "/dev/null",
+                "--seconds",
+                seconds,
+            ]);
+            assert!(render.output().unwrap().status.success());
+            now() - began
+        });
+        println!("{name}: starts in {start:.3} s, and takes {:.4} s for each second", (whole - start) / 20.0);
+    }
 }

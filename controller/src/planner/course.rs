@@ -108,11 +108,6 @@ impl Course {
         [of(&self.source), self.listener.as_ref().map(|[position, _]| of(position)).unwrap_or_default()]
     }
 
-    /// Whether the source, as against the listener, is somewhere else on the other course.
-    pub fn source_leaves_for(&self, other: &Self) -> bool {
-        self.source.track != other.source.track || self.listener.is_some() != other.listener.is_some()
-    }
-
     /// The farthest that it can be heard from.
     pub fn range_m(&self) -> f64 {
         self.law.range_m.min(periphon_spatial::FARTHEST_M)

@@ -15,9 +15,15 @@ const SMOOTH_S: f64 = 0.04;
 const NUDGE_M: f64 = 0.3;
 /// A step may be this many times the one before, if that was within so many seconds.
 const SURGE: f64 = 2.5;
-const STREAM_S: f64 = 0.15;
+const STREAM_S: f64 = 0.25;
 /// No glide is faster than this share of the speed of sound.
 const FASTEST_MACH: f64 = 0.8;
+/// Below this there is one way for a sound to arrive, which is easily found.
+const SLOW_MACH: f64 = 0.6;
+/// The search for the soonest way makes no allowance for more than this.
+const MOST_MACH: f64 = 10.0;
+/// Where the pitch would have to pass its limits, the delay is let stray this far and then jumps.
+const ASTRAY_S: f64 = 0.01;
 /// The interpolator reads this far ahead, which is 12 cm.
 const SHORTEST: f64 = (REACH + 1) as f64;
 
@@ -50,6 +56,10 @@ pub(super) struct Flight {
     /// In frames, at the end of the last block. None after a jump.
     delay: Option<f64>,
     step: f64,
+    /// The frame before which it does not jump of its own accord.
+    settled: i64,
+    /// The highest Mach number in its history, and the last frame at which it was fast.
+    fastest: (f64, i64),
     /// The length of the last commanded step of the source and of the listener, and its frame.
     strides: [(f64, i64); 2],
     /// From where the source is to where it is heard.
@@ -74,13 +84,10 @@ impl Flight {
         radial < farthest && (meant || radial <= NUDGE_M + SURGE * expected)
     }
 
-    /// Starts afresh. If only the listener has jumped, what the source did still holds.
-    pub fn jump(&mut self, source_too: bool) {
+    /// Goes on from a new delay. The source takes its past with it, so that one in motion keeps its Doppler shift.
+    pub fn jump(&mut self, shift: Vec3) {
         (self.listener, self.delay) = (Smoothed::default(), None);
-        if source_too {
-            self.source = Smoothed::default();
-            self.history.clear();
-        }
+        self.history.iter_mut().chain(&mut self.source.last).for_each(|position| *position += shift);
     }
 
     /// The time of flight in frames.
@@ -90,16 +97,25 @@ impl Flight {
 
     /// Moves on by the block that ends at `end`.
     pub fn advance(&mut self, course: &Course, pace: Pace, end: i64) -> Leg {
-        let jump = self.delay.is_none().then_some((pace.change as usize / BLOCK).max(1));
-        let delay = self.delay.unwrap_or_else(|| {
+        let (mut jumps, block) = (self.delay.is_none(), BLOCK as f64);
+        let mut delay = self.delay.unwrap_or_else(|| {
             self.step = 1.0;
             self.solve(course, pace, end - BLOCK as i64, self.history.is_empty(), 0.0)
         });
-        let next = self.solve(course, pace, end, true, delay + (1.0 - self.step) * BLOCK as f64);
-        // Faster than sound there is no answer, and the pitch stops at its limits.
-        self.step = (1.0 - (next - delay) / BLOCK as f64).clamp(FASTEST_STEP.recip(), FASTEST_STEP);
-        self.delay = Some(delay + (1.0 - self.step) * BLOCK as f64);
-        Leg { delay, step: self.step, jump }
+        let next = self.solve(course, pace, end, true, delay + (1.0 - self.step) * block);
+        let step = (1.0 - (next - delay) / block).clamp(FASTEST_STEP.recip(), FASTEST_STEP);
+        // As when a source that is faster than sound goes by.
+        if !jumps
+            && end >= self.settled
+            && (next - delay - (1.0 - step) * block).abs() > ASTRAY_S * pace.sample_rate
+        {
+            (jumps, delay) = (true, (next - (1.0 - self.step) * block).max(SHORTEST));
+        } else {
+            self.step = step;
+        }
+        self.settled = if jumps { end + pace.change } else { self.settled };
+        self.delay = Some(delay + (1.0 - self.step) * block);
+        Leg { delay, step: self.step, jump: jumps.then_some((pace.change as usize / BLOCK).max(1)) }
     }
 
     /// The time of flight of what arrives at `frame`, where the source has a `new` place or is at its latest.
@@ -109,21 +125,36 @@ impl Flight {
         let longest = (course.range_m() * frames_per_m).max(SHORTEST);
         if new {
             let position = self.source.next(source, keep);
+            let mach = self
+                .history
+                .front()
+                .map_or(0.0, |last| last.distance(position) * frames_per_m / BLOCK as f64);
+            if mach >= self.fastest.0 || frame > self.fastest.1 + longest as i64 {
+                self.fastest = (mach, frame);
+            }
+            self.fastest.1 = if mach > SLOW_MACH { frame } else { self.fastest.1 };
             // A source that has never moved needs no more, so a one-shot's memory does not grow with distance.
             if self.history.len() != 1 || self.history[0] != position {
                 self.history.push_front(position);
                 self.history.truncate(longest as usize / BLOCK + 4);
             }
         }
-        let (listener, mut emitter) = (self.listener.next(listener, keep), Vec3::ZERO);
-        for _ in 0..32 {
-            emitter = self.blocks_ago(delay / BLOCK as f64);
-            let better = (emitter.distance(listener) * frames_per_m).clamp(SHORTEST, longest);
-            if (std::mem::replace(&mut delay, better) - better).abs() < 1e-5 {
-                break;
+        let listener = self.listener.next(listener, keep);
+        let needs = |delay: f64| {
+            (self.blocks_ago(delay / BLOCK as f64).distance(listener) * frames_per_m).clamp(SHORTEST, longest)
+        };
+        if self.fastest.0 > SLOW_MACH {
+            delay = soonest(needs, self.fastest.0.min(MOST_MACH));
+        } else {
+            // Each round multiplies the error by the Mach number at most.
+            for _ in 0..32 {
+                let better = needs(delay);
+                if (std::mem::replace(&mut delay, better) - better).abs() < 1e-5 {
+                    break;
+                }
             }
         }
-        self.lag = emitter - self.history[0];
+        self.lag = self.blocks_ago(delay / BLOCK as f64) - self.history[0];
         delay
     }
 
@@ -136,4 +167,18 @@ impl Flight {
         let (slope, bend) = (b - a, (c - b) - (b - a));
         a + (slope + (bend + ((d - c) - (c - b) - bend) * ((x - 2.0) / 3.0)) * ((x - 1.0) / 2.0)) * x
     }
+}
+
+/// The least delay that is as long as its sound `needs`. Faster than sound there can be several.
+fn soonest(needs: impl Fn(f64) -> f64, mach: f64) -> f64 {
+    let (mut short, mut long) = (0.0, 0.0);
+    while needs(long) > long {
+        // No answer is nearer than this, to within a block.
+        (short, long) = (long, long + ((needs(long) - long) / (1.0 + mach)).max(BLOCK as f64));
+    }
+    for _ in 0..32 {
+        let middle = f64::midpoint(short, long);
+        *if needs(middle) > middle { &mut short } else { &mut long } = middle;
+    }
+    long
 }

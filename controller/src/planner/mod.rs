@@ -197,7 +197,7 @@ impl Planner {
             self.ambience.iter_mut().for_each(|ambience| ambience.follow(stage, rig, pace, frame));
             self.subs.wanted.clone_from(&rig.subs);
         }
-        for event in news.sounds {
+        for event in self.shots.resumptions(frame).into_iter().chain(news.sounds) {
             self.shots.take(event, &self.array, stage, &mut self.ids[1], pace);
         }
         if let Some(field) = self.field.as_mut().filter(|_| everything || news.map) {

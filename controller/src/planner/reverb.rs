@@ -21,7 +21,7 @@ const SETTLE_S: f64 = 0.1;
 /// One voice's share in each tank.
 #[derive(Default)]
 pub(super) struct Send {
-    volume: Volume,
+    pub volume: Volume,
     shares: Option<[f32; TANKS]>,
 }
 

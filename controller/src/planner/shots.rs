@@ -16,6 +16,8 @@ use crate::{Array, Placer, Rig};
 
 /// The most events that can be on their way. Past that, new ones are dropped.
 const MOST_WAITING: usize = 16_384;
+/// A wavefront that passed longer ago than this was leapt over. Were all such started now, they would be a blast.
+const LATE_S: f64 = 0.03;
 
 /// A sound that has gone off, and has yet to be heard. It is all that a distant one costs.
 struct Event {
@@ -30,6 +32,8 @@ struct Shot {
     sound: Option<usize>,
     /// A loop has one.
     key: Option<u64>,
+    /// What a loop was last told.
+    told: Option<SoundCommand>,
     state: SourceState,
     voice: Voice,
 }
@@ -49,6 +53,8 @@ pub(super) struct Shots {
     sounding: Vec<Shot>,
     /// Voices that are fading out.
     leaving: Vec<Voice>,
+    /// Loops whose sounds an edit has changed, to be started again.
+    interrupted: Vec<(usize, SoundCommand)>,
 }
 
 fn moment(pace: Pace, frame: i64) -> Moment {
@@ -56,20 +62,22 @@ fn moment(pace: Pace, frame: i64) -> Moment {
 }
 
 impl Shots {
-    /// Goes on with an edited show. What is sounding plays out as it was, but loops are taken up again afresh.
+    /// Goes on with an edited show. One-shots play out as they were, and loops whose sounds have changed start again.
     pub fn adopt(&mut self, was: &Array, is: &Array, bank: Bank, pace: Pace) {
         let (old, new) = (&was.show.world.sounds, &is.show.world.sounds);
         let moved = |index: usize| is.sound(&old[index].name).ok();
         self.waiting.retain_mut(|event| moved(event.sound).map(|index| event.sound = index).is_some());
+        self.interrupted.retain_mut(|(sound, _)| moved(*sound).map(|index| *sound = index).is_some());
         for shot in &mut self.sounding {
-            let same = |&(before, after): &(usize, usize)| {
-                old[before] == new[after] && Arc::ptr_eq(&self.bank.0[before].1, &bank.0[after].1)
+            let before = shot.sound;
+            shot.sound = before.and_then(moved);
+            let Some((before, after)) = before.zip(shot.sound).filter(|_| shot.key.is_some()) else {
+                continue;
             };
-            shot.sound = shot
-                .sound
-                .and_then(|before| Some((before, moved(before)?)))
-                .filter(same)
-                .map(|(_, after)| after);
+            if old[before] != new[after] || !Arc::ptr_eq(&self.bank.0[before].1, &bank.0[after].1) {
+                self.interrupted.extend(shot.told.map(|command| (after, command)));
+                shot.sound = None;
+            }
         }
         self.dismiss(pace, |shot| shot.key.is_some() && shot.sound.is_none());
         self.kinds = new
@@ -95,6 +103,11 @@ impl Shots {
             let placer = shot.sound.and_then(|sound| self.kinds[sound].1.as_ref());
             shot.voice.follow(&shot.state, Some(stage), placer, pace, frame);
         }
+    }
+
+    /// The commands that start again the loops that an edit has interrupted.
+    pub fn resumptions(&mut self, frame: i64) -> Vec<(usize, SoundCommand, i64)> {
+        self.interrupted.drain(..).map(|(sound, command)| (sound, command, frame)).collect()
     }
 
     /// Carries out a command that was given for `frame`.
@@ -135,24 +148,28 @@ impl Shots {
                     self.sounding.push(Shot {
                         sound: Some(sound),
                         key: Some(key),
+                        told: None,
                         state: kind.clone(),
                         voice,
                     });
                 }
-                let Some(Shot { state, voice, .. }) = found.map(|index| &mut self.sounding[index]) else {
+                let Some(Shot { state, voice, told, .. }) = found.map(|index| &mut self.sounding[index])
+                else {
                     return;
                 };
                 let frame = frame.max(pace.frame);
                 place(state, position.unwrap_or_default(), gain_db, moment(pace, frame));
                 state.attached = kind.attached || position.is_none();
+                *told = Some(command);
                 voice.player.set_pitch(pitch);
                 voice.follow(state, Some(stage), placer.as_ref(), pace, frame);
             }
         }
     }
 
-    /// The events whose wavefronts arrive in this block, each with its loudness and the frame, the loudest first.
-    fn arrivals(&mut self, stage: &Stage, pace: Pace) -> Vec<(f32, i64, Event)> {
+    /// The events whose wavefronts arrive in this block, each with its loudness and the frames from `first` to it.
+    /// The loudest come first.
+    fn arrivals(&mut self, stage: &Stage, pace: Pace, first: i64) -> Vec<(f32, i64, Event)> {
         let (horizon, mut arrivals) = (pace.frame + (BLOCK + REACH) as i64, Vec::new());
         let (listener, mut index) = (stage.listener_at(pace.frame), 0);
         while let Some(event) = self.waiting.get(index) {
@@ -169,13 +186,15 @@ impl Shots {
                 index += 1;
                 continue;
             }
+            let wait =
+                Some(arrives - first).filter(|wait| !(-pace.frames(LATE_S)..0).contains(wait)).unwrap_or(0);
+            let left = self.bank.0[event.sound].1.level_from(-wait as f64);
             let level = gain
                 * kind.strip.at(pace.frame)
                 * Level::from_db(event.gain_db).at(0)
                 * stage.master.at(pace.frame);
-            let (loudness, event) =
-                (level as f32 * self.bank.0[event.sound].1.level_from(0.0), self.waiting.swap_remove(index));
-            arrivals.extend((gain > 0.0).then_some((loudness, arrives, event)));
+            let event = self.waiting.swap_remove(index);
+            arrivals.extend((gain > 0.0 && left > 0.0).then_some((level as f32 * left, wait, event)));
         }
         arrivals.sort_by(|a, b| b.0.total_cmp(&a.0));
         arrivals
@@ -183,20 +202,16 @@ impl Shots {
 
     pub fn plan(&mut self, stage: &Stage, ids: &mut Ids, bench: &mut Bench<'_>) -> Result<(), Error> {
         let (pace, show) = (bench.pace, &bench.array.show);
-        let (first, mut arrivals) =
-            (pace.frame + if bench.first { 0 } else { REACH as i64 }, self.arrivals(stage, pace));
+        let mut arrivals =
+            self.arrivals(stage, pace, pace.frame + if bench.first { 0 } else { REACH as i64 });
         arrivals.truncate(self.make_room(&arrivals, show.world.max_sounds, pace));
-        for (_, arrives, event) in arrivals {
+        for (_, wait, event) in arrivals {
             let (mut state, placer) = self.kinds[event.sound].clone();
             place(&mut state, event.position, event.gain_db, moment(pace, pace.frame));
-            let sampler = Sampler::once(
-                Arc::clone(&self.bank.0[event.sound].1),
-                (arrives - first).max(0),
-                pace.sample_rate,
-            );
+            let sampler = Sampler::once(Arc::clone(&self.bank.0[event.sound].1), wait, pace.sample_rate);
             let mut voice = Voice::new(ids, Player::of_sample(sampler, state.propagation, show.sample_rate));
             voice.follow(&state, Some(stage), placer.as_ref(), pace, pace.frame);
-            self.sounding.push(Shot { sound: Some(event.sound), key: None, state, voice });
+            self.sounding.push(Shot { sound: Some(event.sound), key: None, told: None, state, voice });
         }
         let mut voices = self.sounding.iter_mut().map(|shot| &mut shot.voice).chain(&mut self.leaving);
         voices.try_for_each(|voice| voice.plan(bench))?;

@@ -71,9 +71,9 @@ impl Steering {
             // A jump waits for the crossfade under way, so there are never more than two layers.
             let mut course = if glides { self.layer.course() } else { &self.course }.clone();
             if let Some(flight) = self.flight.as_mut().filter(|_| !glides) {
-                let source_too = self.layer.course().source_leaves_for(&course);
-                flight.jump(source_too);
-                course.lag = if source_too { course.lag } else { flight.lag };
+                let [old, new] = [self.layer.course(), &course].map(|course| course.ends(frame)[0].position);
+                flight.jump(new - old);
+                course.lag = flight.lag;
             }
             let next = Layer::new(Arc::clone(&self.placer), course, pace);
             (self.leaving, self.astray) = (Some((std::mem::replace(&mut self.layer, next), frame)), false);

@@ -105,17 +105,18 @@ impl Voice {
         // What cannot be heard changes at once, so a source that is set up and then started has its attack right.
         let (at_once, mut sudden) = (self.steering.is_none() || stopped || paused, false);
         let loudness = Loudness::of(state, stage);
+        // What is set for its next start must not swell its fade-out.
+        let stopping = state.transport.take.stops <= frame && !self.player.has_line();
         match at_once {
             true => self.volume.set(loudness, pace),
-            // What is set for its next start must not swell its fade-out.
-            false
-                if state.transport.take.stops <= frame
-                    && !self.player.has_line()
-                    && self.volume.is_below(&loudness, frame) => {}
+            false if stopping && self.volume.is_below(&loudness, frame) => {}
             false => sudden = self.volume.follow(loudness, pace, frame),
         }
         if stage.is_some() && state.recipe.is_point() && self.player.local.is_none() {
-            self.send.get_or_insert_default().follow(Loudness::of_send(state), at_once, pace, frame);
+            let (send, loudness) = (self.send.get_or_insert_default(), Loudness::of_send(state));
+            if at_once || !stopping || !send.volume.is_below(&loudness, frame) {
+                send.follow(loudness, at_once, pace, frame);
+            }
         } else {
             self.send = None;
         }
@@ -137,11 +138,9 @@ impl Voice {
     /// Fades it out for good.
     pub fn dismiss(&mut self, pace: Pace) {
         self.player.dismiss();
-        // What is still on its way would outlast the player's own fade.
-        if self.player.has_line() {
-            self.volume.follow(Loudness::SILENT, pace, pace.frame);
-            self.send.iter_mut().for_each(|send| send.follow(Loudness::SILENT, false, pace, pace.frame));
-        }
+        // What is still on its way, or ringing in a filter, would outlast the player's own fade.
+        self.volume.follow(Loudness::SILENT, pace, pace.frame);
+        self.send.iter_mut().for_each(|send| send.follow(Loudness::SILENT, false, pace, pace.frame));
     }
 
     /// Whether it will never be heard again, if it has been dismissed or is a one-shot.

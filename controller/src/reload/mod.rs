@@ -104,9 +104,13 @@ impl Reloader {
         let forebears = lineage::forebears(&old.show.sources, &array.show.sources);
         let unchanged =
             |audio: &Audio| !matches!(audio, Audio::File { path, .. } if applied.has_changed(path));
+        // A delay line is as long as the speed of sound makes it.
+        let retimed = old.show.speed_of_sound != array.show.speed_of_sound;
         let cast = |(source, forebear): (&Source, &Option<usize>)| match *forebear {
             Some(index)
-                if unchanged(&source.audio) && lineage::same_sound(&old.show.sources[index], source) =>
+                if unchanged(&source.audio)
+                    && !(source.propagation.travel && retimed)
+                    && lineage::same_sound(&old.show.sources[index], source) =>
             {
                 Ok(Casting::Same(index))
             }

@@ -1,5 +1,7 @@
 //! A source's sound on its way through the air: a long delay whose length follows the distance.
 
+use std::ops::Range;
+
 use periphon_dsp::{BLOCK, Block, Cpu, Stretch, Varispeed};
 
 /// Room for what the interpolator reads on either side of a block.
@@ -37,6 +39,8 @@ pub(super) struct Line {
     written: i64,
     /// How many of the latest frames are silent.
     silent: usize,
+    /// All before this frame has been heard, and is not heard again if the source jumps further off.
+    spent: i64,
     head: Head,
     leaving: Option<Leaving>,
 }
@@ -47,6 +51,7 @@ impl Line {
             ring: vec![0.0; longest_frames + SPARE],
             written: 0,
             silent: usize::MAX,
+            spent: 0,
             head: Head::default(),
             leaving: None,
         }
@@ -59,6 +64,9 @@ impl Line {
 
     /// Takes the next frames, and gives those that arrive meanwhile. The first few of a show have no leg.
     pub fn carry(&mut self, cpu: Cpu, leg: Option<Leg>, samples: &mut [f32]) {
+        if self.is_empty() {
+            self.spent = self.written;
+        }
         self.silent =
             if cpu.sanitize(samples) == 0.0 { self.silent.saturating_add(samples.len()) } else { 0 };
         let (first, length) = (self.written, self.ring.len());
@@ -74,10 +82,10 @@ impl Line {
                 Some(Leaving { head: std::mem::take(&mut self.head), done: 0, blocks, likeness: None });
         }
         self.head.delay = leg.delay;
-        let mut out = read(cpu, &self.ring, first, &mut self.head, leg.step);
+        let mut out = read(cpu, &self.ring, self.spent..first, &mut self.head, leg.step);
         if let Some(leaving) = &mut self.leaving {
             let step = leaving.head.step.unwrap_or(1.0);
-            let old = read(cpu, &self.ring, first, &mut leaving.head, step);
+            let old = read(cpu, &self.ring, self.spent..first, &mut leaving.head, step);
             leaving.blend(&old, &mut out);
         }
         self.leaving.take_if(|leaving| leaving.done == leaving.blocks);
@@ -85,8 +93,14 @@ impl Line {
     }
 }
 
-/// The block that arrives as the one from `first` on is written.
-fn read(cpu: Cpu, ring: &[f32], first: i64, head: &mut Head, step: f64) -> Block {
+/// The block that arrives as the one from `first` on is written. Nothing before `spent` is in it.
+fn read(
+    cpu: Cpu,
+    ring: &[f32],
+    Range { start: spent, end: first }: Range<i64>,
+    head: &mut Head,
+    step: f64,
+) -> Block {
     let (length, mut out) = (ring.len() as i64, Block::SILENCE);
     // Places count from `first`, so that they stay as precise after months.
     let fetch = |start: i64, window: &mut [f32]| {
@@ -94,6 +108,7 @@ fn read(cpu: Cpu, ring: &[f32], first: i64, head: &mut Head, step: f64) -> Block
         let (early, late) = window.split_at_mut(count.min(ring.len() - at));
         early.copy_from_slice(&ring[at..][..early.len()]);
         late.copy_from_slice(&ring[..late.len()]);
+        window[..(spent - first - start).clamp(0, count as i64) as usize].fill(0.0);
         window[(BLOCK as i64 - start).clamp(0, count as i64) as usize..].fill(0.0);
     };
     let first = -head.delay.min((ring.len() - SPARE / 2) as f64);

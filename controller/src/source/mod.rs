@@ -10,6 +10,8 @@ mod sampler;
 mod signal;
 mod synth;
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use periphon_dsp::{Air, AirFilter, BLOCK, Band, Biquad, Block, Cpu};
 use periphon_media::{Disk, Error, Reader};
 use periphon_show::{Propagation, Routing, Show, Source};
@@ -26,6 +28,8 @@ use crate::scene::Transport;
 
 /// How long a sound takes to stop, or to start in mid-wave.
 const FADE_S: f64 = 0.02;
+/// Below this there is no sound, only offset.
+const LOWEST_HZ: f64 = 8.0;
 
 /// All that a player is built from, besides its audio.
 #[derive(PartialEq)]
@@ -88,10 +92,15 @@ impl Player {
         Ok(Self { line, local: source.local(), ..Self::of(Feed::Reel(reel.into()), &shape, rate) })
     }
 
-    /// For one channel of a file that is already open.
+    /// For one channel of a file that is already open. It may be turned far up, so any offset in it is taken out.
     pub fn of_reader(reader: Reader, disk: Option<&Disk>) -> Self {
         let rate = reader.sample_rate();
-        Self::of(Feed::Reel(Reel::new(Origin::of(reader, disk), 1, rate).into()), &Shape::PLAIN, rate)
+        let lanes =
+            vec![Lane::new(rate, Some(Biquad::pass(Band::High, LOWEST_HZ / f64::from(rate), FRAC_1_SQRT_2)))];
+        Self {
+            lanes,
+            ..Self::of(Feed::Reel(Reel::new(Origin::of(reader, disk), 1, rate).into()), &Shape::PLAIN, rate)
+        }
     }
 
     pub fn of_sample(sampler: Sampler, propagation: Propagation, sample_rate: u32) -> Self {

@@ -30,7 +30,7 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// Plays it once, after so many frames.
+    /// Plays it once, after so many frames. If those have gone, it is faded in where it has got to.
     pub fn once(sample: Arc<Sample>, wait: i64, sample_rate: f64) -> Self {
         let (place, head) = (-wait as f64, Varispeed::default());
         Self {
@@ -41,7 +41,7 @@ impl Sampler {
             pitch: [1.0; 3],
             step: None,
             head,
-            fade: Fade::OPEN,
+            fade: if wait < 0 { Fade::CLOSED } else { Fade::OPEN },
             leaving: false,
         }
     }

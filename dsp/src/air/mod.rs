@@ -8,8 +8,9 @@ use crate::BLOCK;
 /// The table runs from 1 m to 14 km, in steps of this ratio.
 const RATIO: f64 = 1.1;
 const STEPS: usize = 101;
-/// The most steps of the table that a filter moves in a block, so that a jump in distance is a quick sweep.
-const FASTEST: f64 = 6.0;
+/// The most steps of the table that a filter moves in a block. A longer way is crossfaded, over this many frames.
+const FASTEST: f64 = 0.5;
+const CROSSFADE: usize = 5 * BLOCK;
 
 /// The loss in decibels for each metre, at sea level, by ISO 9613-1.
 pub fn absorption_db_per_m(hz: f64, celsius: f64, humidity_percent: f64) -> f64 {
@@ -50,25 +51,56 @@ impl Air {
 /// A state-variable filter's warped corner and damping, and its gains for the band and the highs.
 type Section = [f32; 4];
 
-/// One signal's way through the air. State-variable sections stay quiet while they are being changed.
+/// One signal's way through the air.
 #[derive(Clone, Debug, Default)]
 pub struct AirFilter {
-    /// Where it stands in the table, and its sections there.
-    last: Option<(f64, [Section; SHELVES])>,
-    states: [[f32; 2]; SHELVES],
+    filter: Filter,
+    /// The filter for where it was before a jump, and the frames since.
+    leaving: Option<(Filter, usize)>,
 }
 
 impl AirFilter {
     /// Filters up to a block in place, arriving at this distance as it ends.
     pub fn process(&mut self, air: &Air, metres: f64, samples: &mut [f32]) {
-        const PIECE: usize = BLOCK / 8;
         let wanted = metres.max(1.0).log(RATIO).min((STEPS - 1) as f64);
+        if self.leaving.is_none()
+            && self.filter.last.is_some_and(|(place, _)| (place - wanted).abs() > 2.0 * FASTEST)
+        {
+            self.leaving = Some((std::mem::take(&mut self.filter), 0));
+        }
+        let Some((leaving, done)) = &mut self.leaving else {
+            return self.filter.process(air, wanted, samples);
+        };
+        let old = &mut [0.0; BLOCK][..samples.len()];
+        old.copy_from_slice(samples);
+        leaving.process(air, leaving.last.map_or(wanted, |(place, _)| place), old);
+        self.filter.process(air, wanted, samples);
+        for (new, old) in samples.iter_mut().zip(old) {
+            let x = (*done as f32 / CROSSFADE as f32).min(1.0);
+            (*new, *done) = (*old + (*new - *old) * x * x * (3.0 - 2.0 * x), *done + 1);
+        }
+        self.leaving.take_if(|(_, done)| *done >= CROSSFADE);
+    }
+}
+
+/// State-variable sections, which stay quiet while they are being changed.
+#[derive(Clone, Debug, Default)]
+struct Filter {
+    /// Where it stands in the table, and its sections there.
+    last: Option<(f64, [Section; SHELVES])>,
+    states: [[f32; 2]; SHELVES],
+}
+
+impl Filter {
+    fn process(&mut self, air: &Air, wanted: f64, samples: &mut [f32]) {
         let (before, from) = self.last.unwrap_or_else(|| (wanted, air.sections(wanted)));
         let place = wanted.clamp(before - FASTEST, before + FASTEST);
         let to = if place == before { from } else { air.sections(place) };
         self.last = Some((place, to));
-        let pieces = samples.len().div_ceil(PIECE) as f32;
-        for (index, piece) in samples.chunks_mut(PIECE).enumerate() {
+        // A slow change can be made in steps, which spares a division for each sample.
+        let length = if (place - before).abs() > 0.005 { 1 } else { BLOCK / 16 };
+        let pieces = samples.len().div_ceil(length) as f32;
+        for (index, piece) in samples.chunks_mut(length).enumerate() {
             let progress = (index + 1) as f32 / pieces;
             let sections: [_; SHELVES] = std::array::from_fn(|at| {
                 let [corner, damping, band, high] =

@@ -58,7 +58,7 @@ fn a_sheet_reads_the_same_however_it_was_saved() {
     let wanted = ["bühne [1.50, -1250.00, 0.00] 0", "#1, a [111.19, 0.00, 0.00] -3"];
     let others = [
         "sep=;\r\nMy map\r\n\r\nNotes;File Name;X (m);Y (m);Gain (dB)\r\nloud;bühne.wav;1,5;−1.250\r\n;#1, a.wav;111,19;0;-3 dB\r\n;;;;\r\n",
-        "\u{feff}path\tX [cm]\ty\tlat\tlon\tlevel\n# put aside\t1\t2\nbühne.wav\t150\t-1250\n#1, a.wav\t\t\t0\t0.001°E\t-3",
+        "\u{feff}path\tX [cm]\ty\tlat\tlon\tgain\tlevel\taltitude\n# put aside\t1\t2\nbühne.wav\t150\t-1250\n#1, a.wav\tNA\t\t0.0° N\t0°0'3.6\" E\t-3\t35\t45",
     ];
     let utf16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin = clean.chars().map(|c| c as u8).collect();
@@ -71,6 +71,7 @@ fn a_sheet_reads_the_same_however_it_was_saved() {
 fn a_sheets_mistakes_name_their_line() {
     let cases = [
         ("a.wav,1,2\n", "no header"),
+        ("file,x,y\n", "no rows"),
         ("file,x,y\na.wav,1,2\nb.wav,1,north\n", "map.csv:3: `y` must be a number"),
         ("file,x,y\na.wav,1,5,2\n", "map.csv:2: this row has 4 cells"),
         ("file,x,y\n\n,1,2\n", "map.csv:3: this row has no file"),
@@ -79,4 +80,10 @@ fn a_sheets_mistakes_name_their_line() {
     for (sheet, words) in cases {
         Folder::new().file("map.csv", sheet).refuses(&with(MAP), words);
     }
+}
+
+#[test]
+fn a_file_is_found_however_its_accents_are_spelt() {
+    let folder = Folder::new().file("b\u{fc}hne.wav", "").file("map.csv", "file,x,y\nbu\u{308}hne.wav,1,2");
+    assert!(folder.read(&with(MAP)).unwrap().world.map.unwrap().entries[0].path.exists());
 }

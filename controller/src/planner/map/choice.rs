@@ -61,9 +61,14 @@ impl Cycle {
     pub fn choose(&mut self, inside: &[Near], sectors: usize, seconds: f64) -> Vec<Chosen> {
         let (mut heard, mut next) = (Vec::new(), Vec::new());
         self.due_s = f64::MAX;
+        // An entry finishes its turn where it began it, though the listener's head is never quite still.
+        let playing = self.turns.map(|turn| turn.map(|(entry, _)| entry));
+        let sector_of = |near: &Near| {
+            let own = playing[..sectors].iter().position(|&entry| entry == Some(near.entry));
+            own.unwrap_or((near.turn * sectors as f64) as usize % sectors)
+        };
         for (sector, turn) in self.turns.iter_mut().enumerate() {
-            let within =
-                inside.iter().filter(|near| (near.turn * sectors as f64) as usize % sectors == sector);
+            let within = inside.iter().filter(|near| sector_of(near) == sector);
             let members: Vec<usize> = within.map(|near| near.entry).collect();
             let after =
                 |entry: usize| members.iter().find(|&&member| member > entry).or(members.first()).copied();

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use periphon_media::{Disk, Error, Options, Reader};
+use periphon_dsp::gain_to_db;
+use periphon_media::{Disk, Error, Loudness, Options, Reader};
 use tracing::warn;
 
 use crate::serve::Throttle;
@@ -14,17 +15,30 @@ use crate::source::Player;
 /// Few enough that the nearest entry is never far down the queue.
 const MOST_OPENING: usize = 2;
 
-/// An entry, and its player with its loudness in LUFS, unless it cannot be played.
-pub(super) type Opened = (usize, Option<(Player, Option<f64>)>);
+/// A very quiet file is mostly noise, and is not brought up further than this.
+const MOST_BOOST_DB: f64 = 30.0;
+/// The same for one that has not been heard to its end.
+const BLIND_BOOST_DB: f64 = 6.0;
+/// No boost takes a peak past this.
+const HIGHEST_PEAK_DB: f64 = -3.0;
+
+/// What brings a file to a loudness, as far as is safe.
+pub(super) fn boost_db(own: Loudness, wanted_lufs: f64) -> f64 {
+    let most = if own.whole { MOST_BOOST_DB } else { BLIND_BOOST_DB };
+    (wanted_lufs - own.lufs).min(most).min((HIGHEST_PEAK_DB - gain_to_db(own.peak)).max(0.0))
+}
+
+/// An entry, and its player with its loudness, unless it cannot be played.
+pub(super) type Opened = (usize, Option<(Player, Option<Loudness>)>);
 
 /// A file's length and time of change.
 type Stamp = Option<(u64, std::time::SystemTime)>;
 
 struct Shelf {
     sample_rate: u32,
-    measures: bool,
+    wanted_lufs: Option<f64>,
     disk: Option<Arc<Disk>>,
-    loudness: HashMap<PathBuf, (Stamp, Option<f64>)>,
+    loudness: HashMap<PathBuf, (Stamp, Option<Loudness>)>,
     complaints: Throttle,
 }
 
@@ -39,17 +53,17 @@ impl Shelf {
         (entry, opened.ok())
     }
 
-    fn try_open(&mut self, path: PathBuf) -> Result<(Player, Option<f64>), Error> {
+    fn try_open(&mut self, path: PathBuf) -> Result<(Player, Option<Loudness>), Error> {
         let mut reader =
             Reader::open(&path, &Options { sample_rate: self.sample_rate, channel: None, looped: true })?;
         let stamp = path.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok();
-        let lufs = match self.loudness.get(&path) {
-            Some((measured, lufs)) if *measured == stamp => *lufs,
-            _ if self.measures => periphon_media::loudness(&mut reader)?,
-            _ => None,
+        let loudness = match (self.loudness.get(&path), self.wanted_lufs) {
+            (Some((measured, loudness)), _) if *measured == stamp => *loudness,
+            (_, Some(wanted)) => periphon_media::loudness(&mut reader, wanted - BLIND_BOOST_DB)?,
+            (_, None) => None,
         };
-        self.loudness.insert(path, (stamp, lufs));
-        Ok((Player::of_reader(reader, self.disk.as_deref()), lufs))
+        self.loudness.insert(path, (stamp, loudness));
+        Ok((Player::of_reader(reader, self.disk.as_deref()), loudness))
     }
 }
 
@@ -63,11 +77,11 @@ pub(super) struct Librarian {
 
 impl Librarian {
     /// Its thread ends when it is dropped, and is not waited for, since the disk may be stuck.
-    pub fn new(sample_rate: u32, measures: bool, disk: Option<Arc<Disk>>) -> std::io::Result<Self> {
+    pub fn new(sample_rate: u32, wanted_lufs: Option<f64>, disk: Option<Arc<Disk>>) -> std::io::Result<Self> {
         let ((orders, ordered), opened, live) = (channel(), channel(), disk.is_some());
         let mut shelf = Some(Shelf {
             sample_rate,
-            measures,
+            wanted_lufs,
             disk,
             loudness: HashMap::new(),
             complaints: Throttle::default(),

@@ -8,12 +8,12 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use periphon_dsp::REACH;
-use periphon_media::{Disk, Error};
+use periphon_media::{Disk, Error, Loudness};
 use periphon_show::{Map, Source};
 use periphon_spatial::{DistanceLaw, Vec3};
 
 use self::choice::{Chosen, Cycle, Near};
-use self::librarian::Librarian;
+use self::librarian::{Librarian, boost_db};
 use super::Pace;
 use super::stage::Stage;
 use super::voice::{Bench, Ids, Voice};
@@ -22,12 +22,10 @@ use crate::source::Player;
 use crate::{Placer, Recipe, Rig};
 
 const SURVEY_EVERY_S: f64 = 0.04;
-/// A very quiet file is mostly noise, and is not brought up further than this.
-const MOST_BOOST_DB: f64 = 30.0;
 
 struct Member {
     voice: Voice,
-    lufs: Option<f64>,
+    loudness: Option<Loudness>,
 }
 
 pub(super) struct Field {
@@ -53,7 +51,7 @@ impl Field {
             map: map.clone(),
             state: MapState::new(Some(map)),
             placer: None,
-            librarian: Librarian::new(sample_rate, map.loudness_lufs.is_some(), disk)?,
+            librarian: Librarian::new(sample_rate, map.loudness_lufs, disk)?,
             inside: BTreeMap::new(),
             failed: HashSet::new(),
             chosen: Vec::new(),
@@ -92,6 +90,9 @@ impl Field {
         let manner = |state: &MapState| (state.zoom, state.sectors, state.solo);
         if manner(&state) != manner(&self.state) {
             self.survey_due = i64::MIN;
+            if state.sectors != self.state.sectors {
+                self.cycle = Cycle::default();
+            }
         }
         (self.state, self.placer) = (state, rig.get(index, &Recipe::of(&self.map.source)).cloned());
         // Otherwise a solo would for a moment be of every entry.
@@ -123,8 +124,8 @@ impl Field {
             let boost = self
                 .map
                 .loudness_lufs
-                .zip(member.lufs)
-                .map_or(0.0, |(wanted, own)| (wanted - own).min(MOST_BOOST_DB));
+                .zip(member.loudness)
+                .map_or(0.0, |(wanted, own)| boost_db(own, wanted));
             (state.strip, state.trim) = (self.state.strip, Level::from_db(entry.gain_db + boost).at(0));
             (state.propagation.distance, state.focus) = (law, if solo { 0.0 } else { self.state.focus });
             state.placed = chosen.heard;
@@ -187,13 +188,13 @@ impl Field {
             }
         }
         while let Some((entry, opened)) = self.librarian.collect() {
-            let Some((player, lufs)) = opened else {
+            let Some((player, loudness)) = opened else {
                 self.failed.insert(entry);
                 continue;
             };
             if self.chosen.iter().any(|chosen| chosen.entry == entry) {
                 let player = if bench.first { player } else { Player::fading_in(player) };
-                self.members.insert(entry, Member { voice: Voice::new(ids, player), lufs });
+                self.members.insert(entry, Member { voice: Voice::new(ids, player), loudness });
                 news = true;
             }
         }

@@ -35,10 +35,10 @@ const HEADINGS: [(Meaning, &str); 8] = [
     (Name, "name title label"),
     (X, "x"),
     (Y, "y"),
-    (Z, "z height altitude alt"),
+    (Z, "z"),
     (Latitude, "latitude lat"),
     (Longitude, "longitude lon lng long"),
-    (Gain, "gain level"),
+    (Gain, "gain"),
 ];
 
 /// What a heading such as `X (ft)` or `gain_db` means, and the size of its unit.
@@ -61,6 +61,23 @@ fn unit_size(unit: &str, meaning: Meaning) -> Option<f64> {
         (Gain, _) => (unit == "db").then_some(1.0),
         _ => number::unit(unit, Quantity::Length),
     }
+}
+
+fn is_blank(cell: &str) -> bool {
+    ["", "-", "na", "n/a", "null"].iter().any(|blank| cell.eq_ignore_ascii_case(blank))
+}
+
+/// An angle such as `55°38'22"N` or `12.5° W`.
+fn sexagesimal(cell: &str, meaning: Meaning) -> Option<f64> {
+    let digits = cell.trim_end_matches(char::is_alphabetic);
+    let side = unit_size(&cell[digits.len()..].to_lowercase(), meaning)
+        .filter(|_| matches!(meaning, Latitude | Longitude))?;
+    let parts = digits.split(['°', '\'', '′', '’', '"', '″', '”', ' ']).filter(|part| !part.is_empty());
+    let parts = parts.map(|part| part.replace(',', ".").parse().ok()).collect::<Option<Vec<f64>>>()?;
+    let sound = (1..=3).contains(&parts.len())
+        && parts[0] >= 0.0
+        && parts[1..].iter().all(|part| (0.0..60.0).contains(part));
+    sound.then(|| side * parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0))
 }
 
 struct Sheet<'a> {
@@ -96,6 +113,13 @@ pub fn read(path: &Path, origin: Option<Geo>) -> Result<Vec<MapEntry>, Fault> {
         row.cells == header.cells || row.cells[0].starts_with("# ") || (row.is_comment() && row.numbers() < 2)
     };
     let rows: Vec<&Row> = grid.rows[start + 1..].iter().filter(|row| !aside(row)).collect();
+    if rows.is_empty() {
+        return Err(sheet.fault(
+            header,
+            "there are no rows below the header".to_owned(),
+            "add one for each file",
+        ));
+    }
     let cells =
         rows.iter().flat_map(|row| [X, Y, Z, Latitude, Longitude].map(|meaning| sheet.cell(row, meaning)));
     let mut marks =
@@ -126,7 +150,7 @@ impl Sheet<'_> {
 
     fn cell<'r>(&self, row: &'r Row, meaning: Meaning) -> Option<(&'r str, f64)> {
         let (index, unit) = self.column(meaning)?;
-        Some((row.cells.get(index).filter(|cell| !cell.is_empty())?, unit))
+        Some((row.cells.get(index).filter(|cell| !is_blank(cell))?, unit))
     }
 
     fn number(&self, row: &Row, meaning: Meaning, range: RangeInclusive<f64>) -> Result<Option<f64>, Fault> {
@@ -136,17 +160,21 @@ impl Sheet<'_> {
             let unit = if number.unit.is_empty() { usual } else { unit_size(&number.unit, meaning)? };
             Some(number.value * unit * if thousands { 1e3 } else { 1.0 })
         });
-        value.filter(|value| range.contains(value)).map(Some).ok_or_else(|| {
-            let name = self.column(meaning).map_or("", |(index, _)| &self.header.cells[index]);
-            let cause = format!(
-                "{} must be a number from {} to {}, not {}",
-                quoted(name),
-                range.start(),
-                range.end(),
-                quoted(cell)
-            );
-            self.fault(row, cause, "write it like 2 or -1.5")
-        })
+        value
+            .or_else(|| sexagesimal(cell, meaning))
+            .filter(|value| range.contains(value))
+            .map(Some)
+            .ok_or_else(|| {
+                let name = self.column(meaning).map_or("", |(index, _)| &self.header.cells[index]);
+                let cause = format!(
+                    "{} must be a number from {} to {}, not {}",
+                    quoted(name),
+                    range.start(),
+                    range.end(),
+                    quoted(cell)
+                );
+                self.fault(row, cause, "write it like 2 or -1.5")
+            })
     }
 
     fn entry(&self, row: &Row) -> Result<MapEntry, Fault> {
@@ -159,10 +187,11 @@ impl Sheet<'_> {
             metres(Z)?,
         );
         let position = match ((metres(X)?, metres(Y)?), place, self.origin) {
-            ((Some(x), Some(y)), ..) => Vec3::new(x, y, z.unwrap_or(0.0)),
+            // A GIS export has both, with degrees or a projection's metres in x and y.
             (_, (Some(latitude), Some(longitude)), Some(origin)) => {
-                origin.offset_to(Geo { latitude, longitude, height_m: z.unwrap_or(origin.height_m) })
+                origin.offset_to(Geo { latitude, longitude, height_m: origin.height_m + z.unwrap_or(0.0) })
             }
+            ((Some(x), Some(y)), (None, None), _) => Vec3::new(x, y, z.unwrap_or(0.0)),
             (_, (Some(latitude), Some(longitude)), None) => {
                 let help = format!("add `geo_origin: [{latitude}, {longitude}]` to the show");
                 return Err(self.fault(
