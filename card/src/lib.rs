@@ -58,6 +58,12 @@ pub trait Capture: Send + 'static {
     fn capture<'a>(&mut self, cycle: Cycle, input: &dyn Fn(usize) -> &'a [f32]);
 }
 
+/// What takes a card's MIDI. It runs on the audio thread.
+pub trait Midi: Send + 'static {
+    /// Takes a cycle's messages in order, each with its offset in the cycle.
+    fn hear(&mut self, cycle: Cycle, events: &mut dyn Iterator<Item = (u32, &[u8])>);
+}
+
 /// A running card.
 pub trait Card: Send {
     /// What it is, for people to read.

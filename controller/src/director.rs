@@ -69,6 +69,11 @@ impl Director {
         Ok(())
     }
 
+    /// Whether so many commands are waiting that more may be refused.
+    pub fn is_crowded(&self) -> bool {
+        self.waiting > MOST_WAITING / 10 * 9
+    }
+
     /// Has a batch carried out for its very frame, even if that has gone.
     pub fn plan(&mut self, batch: Batch) {
         self.scene.needs_rig |= batch.commands.iter().any(|command| self.recipe_after(command).is_some());

@@ -40,6 +40,12 @@ pub enum Error {
     /// The show has live inputs, and JACK is not there.
     #[error("the show has live inputs, but {0}")]
     Inputs(periphon_card::Error),
+    /// The show takes MIDI, and JACK is not there.
+    #[error("the show has `midi`, or sounds with a `note`, but {0}")]
+    Midi(periphon_card::Error),
+    /// The port for DIS cannot be had.
+    #[error("cannot listen on {0} for `dis.listen`: {1}\n  help: {help}", help = dis_help(.1))]
+    Dis(SocketAddr, io::Error),
     /// The system refused a thread or the like.
     #[error("cannot start: {0}")]
     System(#[from] io::Error),
@@ -55,6 +61,17 @@ impl Error {
             self,
             Self::NoToken(..) | Self::Token(_) | Self::Tls(_) | Self::Media(_) | Self::Recording(_)
         )
+    }
+}
+
+fn dis_help(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::AddrInUse => {
+            "a program has the port and does not share it (`ss -ulpn` names it): have it set SO_REUSEADDR, or have \
+             it send to another port"
+                .to_owned()
+        }
+        _ => listen_help("dis", cause),
     }
 }
 

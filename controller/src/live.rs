@@ -29,7 +29,7 @@ use crate::schedule::Schedule;
 use crate::serve::{self, Door, Throttle};
 use crate::source::Supply;
 use crate::source::input::{self, Inputs};
-use crate::{Array, Editing, Error, Memory, gains_out, osc};
+use crate::{Array, Editing, Error, Memory, dis, gains_out, midi, osc};
 
 /// Long enough for the last fade to be planned at any sample rate, and then to leave.
 const FADE_OUT: Duration = Duration::from_millis(100);
@@ -46,7 +46,7 @@ pub struct Options {
     pub memory: Option<Memory>,
     /// The file in which to record all control.
     pub record_control: Option<PathBuf>,
-    /// Whether to print each OSC message that arrives.
+    /// Whether to print each OSC message and DIS PDU that arrives.
     pub monitor: bool,
 }
 
@@ -58,6 +58,7 @@ pub struct Handle {
     pub(crate) timeline: Arc<Timeline>,
     pub(crate) progress: Arc<Progress>,
     pub(crate) osc: Arc<osc::Counts>,
+    pub(crate) dis: Arc<dis::Counts>,
 }
 
 /// A controller whose ports are open and whose timeline is running.
@@ -81,6 +82,9 @@ impl Controller {
         let sockets = show.listen.osc.iter().map(|&address| bind("osc", address, UdpSocket::bind));
         let sockets = sockets.collect::<Result<Vec<_>, _>>()?;
         let osc = sockets.iter().map(UdpSocket::local_addr).collect::<Result<_, _>>()?;
+        let simulation =
+            show.world.dis.as_ref().map(|on| dis::bind(on).map_err(|cause| Error::Dis(on.listen, cause)));
+        let simulation = simulation.transpose()?;
         let listening = Listen { grpc: grpc.local_addr()?, osc, http: http.local_addr()? };
 
         let (disk, progress, mut ports) =
@@ -112,7 +116,16 @@ impl Controller {
         director.wait(0);
         let desk = Arc::new(Desk::new(director));
         let cluster = Arc::new(Cluster::new(Arc::clone(&desk), Arc::clone(&timeline)));
-        let handle = Handle { desk, cluster, timeline: Arc::clone(&timeline), progress, osc: Arc::default() };
+        let handle = Handle {
+            desk,
+            cluster,
+            timeline: Arc::clone(&timeline),
+            progress,
+            osc: Arc::default(),
+            dis: Arc::default(),
+        };
+
+        helpers.push(midi::serve(&handle)?);
 
         let Handle { desk, progress, .. } = handle.clone();
         let (out, blocks) = mpsc::channel(LONGEST_QUEUE);
@@ -148,6 +161,7 @@ impl Controller {
             servers.spawn(Arc::clone(&door).serve(tokio::net::TcpListener::from_std(listener)?, router));
         }
         helpers.extend(osc::serve(sockets, &handle, monitor)?);
+        helpers.extend(dis::serve(simulation, &handle, monitor)?);
         let ports: Vec<String> = listening.osc.iter().map(SocketAddr::to_string).collect();
         info!(
             "listening: nodes and status on {}, OSC on {}, HTTP on {}",

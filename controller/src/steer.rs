@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use periphon_clock::host;
+use periphon_dsp::{BLOCK, REACH};
 pub(crate) use periphon_proto::osc::Part;
 use rosc::OscMessage;
 
-use crate::Handle;
 use crate::control::{self, Request};
 use crate::director::Batch;
+use crate::{Array, Handle};
 
 /// A sender whose clock is further ahead than this has it wrong.
 const FARTHEST_AHEAD: Duration = Duration::from_secs(24 * 3600);
@@ -48,6 +49,30 @@ impl Handle {
             self.desk.submit(batches)?;
         }
         Ok(outcome)
+    }
+
+    /// Has a control input's own messages heard a constant time after theirs, which are on the host's clock.
+    ///
+    /// One that does not suit the show is left out, since an edit may just have taken its sound away.
+    pub(crate) fn automate(&self, array: &Array, orders: impl Iterator<Item = (i64, OscMessage)>) {
+        let mut orders = orders.peekable();
+        let Some(line) = orders.peek().map(|_| self.timeline.line()) else { return };
+        let (latency_ns, mut batches) = ((array.show.latency_ms * 1e6) as i64, Vec::new());
+        while let Some(&(time_ns, _)) = orders.peek() {
+            let mut request = Request::default();
+            while let Some((_, message)) = orders.next_if(|(next_ns, _)| *next_ns == time_ns) {
+                _ = request.add(message, array);
+            }
+            // The engine may already have planned a block, and its reach, past the latency.
+            let frame = (line.position_at(time_ns + latency_ns) + 0.5).frame + (BLOCK + REACH) as i64;
+            let Request { commands, orders: messages, .. } = request;
+            batches.push(Batch { frame: Some(frame), commands, messages, automatic: true });
+        }
+        // An agenda that others have filled with timetags must not silence these, so they then go untimed.
+        self.desk.direct(|director| {
+            batches.iter_mut().filter(|_| director.is_crowded()).for_each(|batch| batch.frame = None);
+            _ = director.submit(batches);
+        });
     }
 
     fn frame_ahead(&self, wall_ns: i64) -> Result<i64, String> {

@@ -6,6 +6,7 @@
 
 mod chain;
 mod command;
+mod dis;
 mod error;
 pub mod export;
 mod field;
@@ -27,6 +28,7 @@ use std::path::Path;
 
 pub use chain::{Slope, Stage};
 pub use command::{Command, CueCommand, MapCommand, Move, SoundCommand, SourceCommand, SpeakerCommand};
+pub use dis::{Dis, EntityType, Repertoire, Voicing};
 pub use error::Error;
 use error::Mistake;
 use field::Field;

@@ -56,6 +56,12 @@ pub const USUAL_SOUNDING: u32 = 256;
 pub const MAX_SOUNDING: u32 = 1024;
 /// The range of a loop's pitch.
 pub const PITCH: RangeInclusive<f64> = 0.125..=4.0;
+/// The most engines of a simulation that sound at once.
+pub const MAX_ENGINES: u32 = 256;
+/// How long an entity of a simulation may say nothing.
+pub const DIS_TIMEOUT_S: RangeInclusive<f64> = 0.1..=3600.0;
+/// An engine's top speed.
+pub const SPEED_MPS: RangeInclusive<f64> = 0.1..=10_000.0;
 /// The range of a distance law's and a zone's lengths.
 pub const LAW_M: RangeInclusive<f64> = 0.01..=MAX_DISTANCE_M;
 /// The range of the air's temperature, for which ISO 9613-1 holds.

@@ -148,6 +148,8 @@ pub struct Security {
     pub tls: Option<Tls>,
     /// The networks from which OSC is taken; never an empty list.
     pub osc_allow: Option<Vec<IpNet>>,
+    /// The same for DIS.
+    pub dis_allow: Option<Vec<IpNet>>,
 }
 
 /// A TLS identity.

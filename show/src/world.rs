@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use periphon_spatial::{DistanceLaw, Geo, Region, Vec3};
 
-use crate::Source;
+use crate::{Dis, Source};
 
 /// All that a show says of its world.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,15 @@ pub struct World {
     pub midi_ports: Vec<String>,
     /// A field of sounds to walk through.
     pub map: Option<Map>,
+    /// A simulation that plays the sounds and moves the listener.
+    pub dis: Option<Dis>,
+}
+
+impl World {
+    /// Whether the controller needs a JACK MIDI input.
+    pub fn takes_midi(&self) -> bool {
+        !self.midi_ports.is_empty() || self.sounds.iter().any(|sound| !sound.notes.is_empty())
+    }
 }
 
 /// What happens to a sound on its way to the listener.

@@ -27,7 +27,7 @@ pub struct Args {
     /// Write every command to this file, for `render --control`
     #[arg(long, value_name = "FILE")]
     record_control: Option<PathBuf>,
-    /// Print each OSC message that arrives, and what is wrong with it
+    /// Print each OSC message and DIS PDU that arrives, and what is wrong with it
     #[arg(long)]
     monitor: bool,
     #[command(flatten)]
@@ -56,7 +56,7 @@ impl Args {
 pub async fn run(args: Args, stop: Stop) -> Outcome {
     let (show, options) = args.load(&stop, false)?;
     let has_inputs = show.sources.iter().any(|source| matches!(source.audio, Audio::Input { .. }));
-    if has_inputs && !args.jack.wait(&stop).await? {
+    if (has_inputs || show.world.takes_midi()) && !args.jack.wait(&stop).await? {
         return Ok(());
     }
     Ok(Controller::start(show, options)?.run(stop.asked()).await?)

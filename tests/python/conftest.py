@@ -33,7 +33,7 @@ def wait_for(what: str, look: Callable[[], Any]) -> Any:
 
 
 class Show:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, text: str) -> None:
         self.folder = folder
         self.log = folder / "log"
         self.env = {
@@ -47,7 +47,7 @@ class Show:
         self.replies.bind(("127.0.0.1", 0))
         self.reply_port = self.replies.getsockname()[1]
         (folder / "show.yaml").write_text(
-            (ROOT / "configs/quad.yaml").read_text()
+            text
             + "listen: {grpc: 0, osc: 0, http: 0}\n"
             + f"osc_reply_port: {self.reply_port}\n"
             + f"latency_ms: {LATENCY_S * 1000:.0f}\n"
@@ -105,7 +105,7 @@ class Show:
 
 @pytest.fixture
 def show(tmp_path: Path) -> Iterator[Show]:
-    show = Show(tmp_path)
+    show = Show(tmp_path, (ROOT / "configs/quad.yaml").read_text())
     try:
         show.wait_until_playing()
         yield show

@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, Mutex};
 
-use jack::{AudioIn, AudioOut, Client, ClientStatus, Control, Frames, Port, PortId, ProcessScope};
+use jack::{AudioIn, AudioOut, Client, ClientStatus, Control, Frames, MidiIn, Port, PortId, ProcessScope};
 use periphon_clock::{Cycle, host};
 use rtrb::Consumer;
 
-use crate::{Capture, MOST_CHANNELS, Playback, lock};
+use crate::{Capture, MOST_CHANNELS, Midi, Playback, lock};
 
 /// One of a node's ports, by its number.
 #[derive(Clone, Copy, Debug)]
@@ -161,6 +161,26 @@ impl<C: Capture> jack::ProcessHandler for Input<C> {
     fn process(&mut self, client: &Client, scope: &ProcessScope) -> Control {
         let cycle = self.time.cycle(client, scope);
         self.capture.capture(cycle, &|channel| self.ports[channel].as_slice(scope));
+        Control::Continue
+    }
+}
+
+pub(super) struct MidiInput<M> {
+    port: Port<MidiIn>,
+    midi: M,
+    time: Timekeeper,
+}
+
+impl<M> MidiInput<M> {
+    pub fn new(port: Port<MidiIn>, midi: M, shared: &Arc<Shared>) -> Self {
+        Self { port, midi, time: Timekeeper { shared: Arc::clone(shared), frame: 0 } }
+    }
+}
+
+impl<M: Midi> jack::ProcessHandler for MidiInput<M> {
+    fn process(&mut self, client: &Client, scope: &ProcessScope) -> Control {
+        let cycle = self.time.cycle(client, scope);
+        self.midi.hear(cycle, &mut self.port.iter(scope).map(|event| (event.time, event.bytes)));
         Control::Continue
     }
 }

@@ -10,9 +10,9 @@ use std::time::Duration;
 use jack::{Client, ClientOptions, ClientStatus, Port, PortSpec, ProcessHandler};
 use rtrb::RingBuffer;
 
-use self::callbacks::{Input, Made, Notices, Output, Shared, Wanted};
+use self::callbacks::{Input, Made, MidiInput, Notices, Output, Shared, Wanted};
 use self::patch::{Patch, Peer};
-use crate::{Capture, Card, Error, MOST_CHANNELS, Playback, Worker, lock};
+use crate::{Capture, Card, Error, MOST_CHANNELS, Midi, Playback, Worker, lock};
 
 /// The variable that names the server.
 pub const SERVER_VARIABLE: &str = "JACK_DEFAULT_SERVER";
@@ -88,9 +88,25 @@ pub fn capture<C: Capture>(
     }
     let shared = Arc::new(Shared::default());
     let input = Input::new(ports, make(client.sample_rate()), &shared);
-    start(client, input, patch, shared, |_, _, _| {
-        Err(Error::Jack("inputs have no channels to add".to_owned()))
-    })
+    start(client, input, patch, shared, add_nothing)
+}
+
+/// Opens `client` with one MIDI input, `in`, fed by all of the ports named. `make` is given the server's sample rate.
+pub fn midi<M: Midi>(
+    client: &str,
+    sources: &[String],
+    make: impl FnOnce(u32) -> M,
+) -> Result<Box<dyn Card>, Error> {
+    let client = connect(client, ClientOptions::empty())?;
+    let (mut patch, port) = (Patch::new(Wiring::default()), register::<jack::MidiIn>(&client, "in")?);
+    sources.iter().for_each(|source| patch.add(&port, Peer::Source(source.clone())));
+    let shared = Arc::new(Shared::default());
+    let input = MidiInput::new(port, make(client.sample_rate()), &shared);
+    start(client, input, patch, shared, add_nothing)
+}
+
+fn add_nothing(_: &Client, _: &mut Patch, _: Wanted) -> Result<(), Error> {
+    Err(Error::Jack("inputs have no channels to add".to_owned()))
 }
 
 fn connect(name: &str, options: ClientOptions) -> Result<Client, Error> {

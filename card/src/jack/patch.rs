@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use jack::{AudioIn, Client, LatencyType, Port, PortFlags, PortSpec, Unowned};
+use jack::{AudioIn, Client, LatencyType, MidiIn, Port, PortFlags, PortSpec, Unowned};
 
 use super::Wiring;
 use super::callbacks::Shared;
@@ -144,22 +144,25 @@ impl Patch {
                 ports.len()
             )
         };
+        let (kind, example) =
+            match first.port.port_type().is_ok_and(|is| is == MidiIn::default().jack_port_type()) {
+                true => ("MIDI", "system:midi_capture_1"),
+                false => ("audio", "system:capture_1"),
+            };
         Some(match &first.peer {
             Peer::Playback(index) => lacking("playback", &self.wiring.prefix, *index, &self.playback_ports),
             Peer::Capture(index) => {
                 lacking("capture", &self.wiring.capture_prefix, *index, &self.capture_ports)
             }
             Peer::Source(name) if exists(client, name) => {
-                format!(
-                    "`{name}` will not connect: it must be a running audio output, such as system:capture_1"
-                )
+                format!("`{name}` will not connect: it must be a running {kind} output, such as {example}")
             }
             Peer::Sink(name) => {
                 format!("the playback port `{name}`{more} cannot be connected: is the card plugged in?")
             }
             Peer::Source(name) => {
                 format!(
-                    "waiting for the JACK audio output `{name}`{more}; `jack_lsp` lists the ports that there are"
+                    "waiting for the JACK {kind} output `{name}`{more}; `jack_lsp` lists the ports that there are"
                 )
             }
         })

@@ -15,7 +15,7 @@ use periphon_card::Worker;
 use periphon_proto::{osc, printable};
 use tracing::warn;
 
-use self::monitor::Monitor;
+pub(crate) use self::monitor::Monitor;
 use self::reply::{Allowance, Recipient};
 use self::subscriptions::{Subscriptions, Wish};
 use crate::serve::Throttle;

@@ -1,6 +1,6 @@
 //! Printing what arrives, without ever waiting for the terminal.
 
-use std::fmt::Write as _;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -24,13 +24,13 @@ struct Backlog {
     skipped: AtomicUsize,
 }
 
-pub(super) struct Monitor {
+pub(crate) struct Monitor {
     lines: Sender<String>,
     backlog: Arc<Backlog>,
 }
 
 /// The other end, which needs a thread of its own.
-pub(super) struct Printer {
+pub(crate) struct Printer {
     lines: Receiver<String>,
     backlog: Arc<Backlog>,
 }
@@ -41,14 +41,25 @@ impl Monitor {
         (Self { lines: sender, backlog: Arc::clone(&backlog) }, Printer { lines, backlog })
     }
 
-    /// A line for each message, unless the printer is too far behind.
-    pub fn prepare(&self, from: SocketAddr, parts: &[Part]) -> Option<String> {
+    /// How a line begins, unless the printer is too far behind.
+    fn start(&self, from: SocketAddr, now: Timestamp) -> Option<String> {
         if self.backlog.bytes.load(Relaxed) > BACKLOG_BYTES {
             self.backlog.skipped.fetch_add(1, Relaxed);
             return None;
         }
+        Some(format!("{:.3} {from}", TimeZone::system().to_datetime(now).time()))
+    }
+
+    /// Prints a line about something that is not OSC.
+    pub fn tell(&self, from: SocketAddr, what: fmt::Arguments<'_>, trouble: Option<&str>) {
+        let start = self.start(from, Timestamp::now());
+        start.into_iter().for_each(|start| self.show(format!("{start} {what}"), trouble));
+    }
+
+    /// A line for each message, unless the printer is too far behind.
+    pub fn prepare(&self, from: SocketAddr, parts: &[Part]) -> Option<String> {
         let (now, mut lines) = (Timestamp::now(), Vec::new());
-        let start = format!("{:.3} {from}", TimeZone::system().to_datetime(now).time());
+        let start = self.start(from, now)?;
         for part in parts {
             let ahead = |at_ns: i64| (i128::from(at_ns) - now.as_nanosecond()) as f64 / 1e9;
             for message in &part.messages {

@@ -7,12 +7,16 @@ use crate::Array;
 /// Says why an edit is refused, if it is.
 pub(super) fn vet(old: &Array, new: &Array, shared_card: bool) -> Result<(), String> {
     let (was, is) = (&old.show, &new.show);
+    let dis = was.world.dis.as_ref().zip(is.world.dis.as_ref());
     let fixed = [
         ("sample_rate", was.sample_rate != is.sample_rate),
         ("listen", was.listen != is.listen),
         ("clock", was.clock != is.clock),
         ("external", old.nodes.iter().zip(&new.nodes).any(|(was, is)| was.external != is.external)),
         ("security", was.security != is.security),
+        ("dis", was.world.dis.is_some() != is.world.dis.is_some()),
+        ("dis.listen", dis.is_some_and(|(was, is)| was.listen != is.listen)),
+        ("dis.interface", dis.is_some_and(|(was, is)| was.interface != is.interface)),
     ];
     if let Some((key, _)) = fixed.iter().find(|(_, changed)| *changed) {
         return Err(format!(

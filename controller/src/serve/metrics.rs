@@ -6,7 +6,7 @@ use metrics::{Label, counter, describe_counter, describe_gauge, gauge};
 use metrics_exporter_prometheus::PrometheusBuilder;
 use periphon_proto::{NodeState, NodeStatus, SpeakerStatus};
 
-use crate::Handle;
+use crate::{Handle, dis};
 
 /// Each page has a recorder of its own, so a lost node's measurements vanish and do not go stale.
 pub(super) fn render(handle: &Handle) -> String {
@@ -30,8 +30,30 @@ pub(super) fn render(handle: &Handle) -> String {
             let labels = [Label::new("outcome", outcome)];
             count("periphon_osc_packets_total", "OSC packets received", &labels, packets.load(Relaxed));
         }
+        if handle.array().show.world.dis.is_some() {
+            simulation(&handle.dis);
+        }
     });
     recorder.handle().render()
+}
+
+fn simulation(counts: &dis::Counts) {
+    for (outcome, pdus) in [
+        ("accepted", &counts.accepted),
+        ("unused", &counts.unused),
+        ("repeated", &counts.repeated),
+        ("dropped", &counts.dropped),
+        ("refused", &counts.refused),
+    ] {
+        count(
+            "periphon_dis_pdus_total",
+            "DIS PDUs received",
+            &[Label::new("outcome", outcome)],
+            pdus.load(Relaxed),
+        );
+    }
+    measure("periphon_dis_entities", "Entities that are followed", &[], counts.entities.load(Relaxed) as f64);
+    measure("periphon_dis_engines", "Engines that sound", &[], counts.engines.load(Relaxed) as f64);
 }
 
 fn node(node: &NodeStatus) {

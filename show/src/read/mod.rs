@@ -5,6 +5,7 @@ mod chains;
 mod changes;
 mod cues;
 mod decoders;
+mod dis;
 mod gains_out;
 mod map;
 mod motion;
@@ -74,6 +75,7 @@ const KEYS: &[&str] = &[
     "max_sounds",
     "midi",
     "map",
+    "dis",
 ];
 
 /// Each section's place in the schema, and its keys.
@@ -102,6 +104,9 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/zones/items", reverb::ZONE_KEYS),
     ("/properties/sounds/additionalProperties", sounds::KEYS),
     ("/properties/map", map::KEYS),
+    ("/properties/dis", dis::KEYS),
+    ("/properties/dis/properties/fire/anyOf/1", dis::EVENT_KEYS),
+    ("/properties/dis/properties/engine/anyOf/1", dis::ENGINE_KEYS),
     ("/properties/cues/items/properties/sources/items", changes::SOURCE_KEYS),
     ("/properties/cues/items/properties/speakers/items", changes::SPEAKER_KEYS),
 ];
@@ -155,6 +160,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     show.world.midi_ports = table.or("midi", Vec::new(), sounds::midi_ports)?;
     let (map, sheet) = table.maybe("map", |f| map::read(f, &show, folder))?.unzip();
     show.world.map = map;
+    show.world.dis = table.maybe("dis", |f| dis::read(f, &show))?;
     show.cues = table.or("cues", Vec::new(), |f| cues::read(f, &mut show))?;
     show.gains_out = table.or("gains_out", Vec::new(), |f| gains_out::read(f, &show))?;
 

@@ -12,7 +12,7 @@ use crate::table::Table;
 use crate::{Listen, Security, Tls};
 
 pub const LISTEN_KEYS: &[&str] = &["grpc", "osc", "http"];
-pub const SECURITY_KEYS: &[&str] = &["token_file", "tls", "osc_allow"];
+pub const SECURITY_KEYS: &[&str] = &["token_file", "tls", "osc_allow", "dis_allow"];
 pub const TLS_KEYS: &[&str] = &["cert", "key"];
 
 pub fn listen(field: Field) -> Result<Listen> {
@@ -66,6 +66,7 @@ pub fn security(field: Field, folder: &Path) -> Result<Security> {
         token_file: table.maybe("token_file", |f| f.path(folder))?,
         tls: table.maybe("tls", |f| tls(f, folder))?,
         osc_allow: table.maybe("osc_allow", networks)?,
+        dis_allow: table.maybe("dis_allow", networks)?,
     })
 }
 
@@ -78,7 +79,7 @@ fn tls(field: Field, folder: &Path) -> Result<Tls> {
 fn networks(field: Field) -> Result<Vec<IpNet>> {
     let items = field.list("[192.168.1.0/24, 10.0.0.7]")?;
     if items.is_empty() {
-        let help = "list the addresses that may send OSC, or remove the key";
+        let help = "list the addresses that may send, or remove the key";
         return Err(field.mistake(format!("{field} is empty, which would shut every sender out"), help));
     }
     let network = |item: Field| {

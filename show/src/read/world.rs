@@ -38,6 +38,7 @@ pub fn settings(root: &Table) -> Result<World> {
         max_sounds: root.or("max_sounds", USUAL_SOUNDING, |f| f.whole(1..=MAX_SOUNDING))? as usize,
         midi_ports: Vec::new(),
         map: None,
+        dis: None,
     })
 }
 

@@ -3,6 +3,7 @@
 //! It gives each word's usual spelling, where the reader takes others too, and it leaves to the
 //! reader whatever depends on other keys or on files.
 
+mod dis;
 mod gains_out;
 mod parts;
 mod programme;
@@ -34,6 +35,7 @@ pub fn schema() -> Value {
     let security = json!({
         "token_file": text("The file with the token that clients must present."),
         "tls": object("The controller's TLS identity.", &["cert", "key"], tls),
+        "dis_allow": list("Who may send DIS.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
         "osc_allow": list("Who may send OSC.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
     });
     let trim = number("Positive makes the whole node play later.", -MAX_TRIM_MS..=MAX_TRIM_MS).or(0);

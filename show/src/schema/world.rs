@@ -114,6 +114,7 @@ pub fn keys() -> Value {
         "zones": list("Parts of the world with an ambience of their own.", zone.with("oneOf", one_of(&["size_m", "radius_m"]))),
         "sounds": map("Samples that events play, by name.", sound),
         "max_sounds": whole("How many of those can sound at once.", 1..=MAX_SOUNDING).or(USUAL_SOUNDING),
+        "dis": super::dis::dis(),
         "midi": one_or_list("The JACK ports whose notes play sounds.", text("A port's full name.")),
         "map": object("A field of sounds to walk through.", &["file"], joined(joined(field, distances()), voicing())),
     })

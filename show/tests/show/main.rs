@@ -2,6 +2,7 @@
 
 mod chains;
 mod cues;
+mod dis;
 mod examples;
 mod files;
 mod filters;
