@@ -115,5 +115,6 @@ fn a_file_cannot_blow_up() {
         2,
         "too many",
     );
-    refused(&"1,2,3\n".repeat(20_000), 10_001, "too many");
+    // One more row is allowed, since the first may be a header.
+    refused(&"1,2,3\n".repeat(20_000), 10_002, "too many");
 }
