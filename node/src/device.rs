@@ -62,14 +62,14 @@ impl Device {
             };
             let (deck, sample_rate) = made.expect("an open card has made its deck");
             let mut device = Self { card, deck, sample_rate, channels, inputs: Vec::new() };
-            device.serve(&setup);
+            device.extend_for(&setup);
             Ok(device)
         })
         .await
     }
 
     /// Adds the channels and inputs that a setup needs. False if the channels that it has are not the setup's first.
-    pub fn serve(&mut self, setup: &Setup) -> bool {
+    pub fn extend_for(&mut self, setup: &Setup) -> bool {
         let channels = setup.channels();
         let Some(more) = channels.strip_prefix(&self.channels[..]) else { return false };
         self.card.add_channels(more);

@@ -40,13 +40,22 @@ pub fn playout(terms: &Terms, library: &Library) -> Parts {
     follower.reserve(bounds::CHANNELS);
     let mut ports = Ports::new(setup, 0, terms.card_rate, follower.reach());
     ports.reserve(bounds::CHANNELS);
-    let stream = Stream { outlet, renderer, swap: None, meters, trim: terms.trim_frames(), margin: None };
+    let stream = Stream {
+        cpu: Cpu::best(),
+        outlet,
+        renderer,
+        swap: None,
+        meters,
+        trim: terms.trim_frames(),
+        margin: None,
+    };
     let playout = Box::new(Playout { follower, stream, ports, fixes, fix: None, word_clock, leaving: false });
     Parts { playout, inlet, fixes: fixes_in, monitor }
 }
 
 /// The timeline's blocks, rendered as they are asked for.
 struct Stream {
+    cpu: Cpu,
     outlet: Outlet,
     renderer: Renderer,
     /// The revision that is warming up or being crossfaded to.
@@ -72,8 +81,8 @@ impl Render for Stream {
             revision = job.revision;
             // A mix may be from before speakers were added.
             if let Some((old, added)) = blocks.split_at_mut_checked(job.mix.outputs()) {
-                job.mix.run(Cpu::best(), old);
-                job.mix.run_live(Cpu::best(), |slot| ports.line(slot, frame), old);
+                job.mix.run(self.cpu, old);
+                job.mix.run_live(self.cpu, |slot| ports.line(slot, frame), old);
                 added.fill(Block::SILENCE);
             } else {
                 blocks.fill(Block::SILENCE);

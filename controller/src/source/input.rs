@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use periphon_card::{Capture, Card, Worker, jack};
 use periphon_clock::{Aim, BufferReader, BufferWriter, CardClock, Cycle, Feed, Follower, Line, buffer};
-use periphon_dsp::{BLOCK, Block};
+use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_show::{Audio, Show};
 use rtrb::{Consumer, Producer, RingBuffer};
 use tracing::{info, warn};
@@ -70,6 +70,7 @@ impl Capture for Gatherer {
 }
 
 struct Gathered {
+    cpu: Cpu,
     reader: BufferReader<Vec<Block>>,
     blocks: Vec<Block>,
 }
@@ -82,7 +83,7 @@ impl Feed for Gathered {
     fn block(&mut self, frame: i64) -> &[Block] {
         self.reader.play(frame, &mut self.blocks, |blocks, out| out.copy_from_slice(blocks));
         // One bad sample would spread through the resampler.
-        self.blocks.iter_mut().for_each(|block| _ = periphon_dsp::Cpu::best().sanitize(&mut block[..]));
+        self.blocks.iter_mut().for_each(|block| _ = self.cpu.sanitize(&mut block[..]));
         &self.blocks
     }
 }
@@ -103,7 +104,10 @@ fn tap(channels: usize, card_rate: u32, sample_rate: u32) -> (Gatherer, Tap) {
     let follower = Follower::new(channels, card_rate, sample_rate, false);
     let gatherer =
         Gatherer { clock: CardClock::new(card_rate), times: times_in, writer, blocks: None, whole: false };
-    (gatherer, Tap { times, time: (None, 0), gathered: Gathered { reader, blocks }, follower })
+    (
+        gatherer,
+        Tap { times, time: (None, 0), gathered: Gathered { cpu: Cpu::best(), reader, blocks }, follower },
+    )
 }
 
 impl Tap {

@@ -21,6 +21,7 @@ pub struct Matrix {
 }
 
 struct Stream {
+    cpu: Cpu,
     changes: Consumer<(usize, Setting)>,
     /// A row of speakers for each input.
     points: Vec<Crosspoint>,
@@ -43,7 +44,14 @@ impl Matrix {
         Self {
             ports: Ports::new(setup, 0, card_rate, follower.reach()),
             follower,
-            stream: Stream { changes, points, ramp_blocks, mix, renderer: Renderer::new(setup, library) },
+            stream: Stream {
+                cpu: Cpu::best(),
+                changes,
+                points,
+                ramp_blocks,
+                mix,
+                renderer: Renderer::new(setup, library),
+            },
             step: f64::from(rate) / f64::from(card_rate),
             leaving: false,
         }
@@ -85,7 +93,7 @@ impl Render for Stream {
         }
         let blocks = self.renderer.inputs();
         blocks.fill(Block::SILENCE);
-        self.mix.run_live(Cpu::best(), |slot| ports.line(slot, frame), blocks);
+        self.mix.run_live(self.cpu, |slot| ports.line(slot, frame), blocks);
         self.renderer.render();
         self.renderer.outputs()
     }

@@ -157,7 +157,7 @@ impl Node {
         }
         let device = match self.device.take() {
             Some(mut device) => {
-                device.serve(setup);
+                device.extend_for(setup);
                 device
             }
             None => {

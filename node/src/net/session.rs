@@ -65,7 +65,7 @@ pub(super) async fn play(
                 let revision;
                 (revision, reviser.library) = done.map_err(|error| Break::Link(error.to_string()))??;
                 warm_at = Instant::now() + revision.warm_up();
-                if !inlet.revise(revision) || !device.serve(&inlet.terms().setup) {
+                if !inlet.revise(revision) || !device.extend_for(&inlet.terms().setup) {
                     return Err(Break::Link("starting afresh, to take up the edited show".to_owned()));
                 }
             }
