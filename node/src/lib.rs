@@ -22,7 +22,7 @@ pub use deck::{CardTime, Deck, DeckHandle, Program};
 pub use device::Backend;
 pub use inlet::{Inlet, Revision, Terms};
 pub use intake::Intake;
-pub use matrix::{Board, Matrix, Standalone, run_alone};
+pub use matrix::{Board, Matrix, Remarks, Standalone, run_alone};
 pub use meters::Monitor;
 pub use net::{Error, Options, run};
 pub use playout::{Parts, Playout, playout};

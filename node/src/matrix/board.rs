@@ -15,6 +15,15 @@ use crate::setup::LONGEST_ROUTE_DELAY_S;
 const FURTHEST_AHEAD: Duration = Duration::from_secs(10);
 const MOST_WAITING: usize = 1 << 20;
 
+/// What was amiss in a packet that was taken all the same.
+#[derive(Debug, Default, PartialEq)]
+pub struct Remarks {
+    /// The first route that would have sounded, but whose input or output this node lacks.
+    pub stray: Option<(u32, u32)>,
+    /// The first limit at which a value was held.
+    pub excess: Option<String>,
+}
+
 /// Takes packets, and keeps the routes while cards come and go. It is pure: the time is given to it.
 pub struct Board {
     /// The place of each input and each channel, by its number.
@@ -52,13 +61,13 @@ impl Board {
 
     /// Takes all of a packet or, saying why, none of it.
     ///
-    /// A route that this node does not have may be meant for another, so it is only passed over. The first
-    /// such one that would have sounded is given back.
-    pub fn take(&mut self, packet: &[u8], now: SystemTime) -> Result<Option<(u32, u32)>, String> {
-        let (mut orders, mut times) = (Vec::new(), Vec::new());
+    /// A route that this node does not have may be meant for another, so it is only passed over.
+    pub fn take(&mut self, packet: &[u8], now: SystemTime) -> Result<Remarks, String> {
+        let (mut orders, mut times, mut excess) = (Vec::new(), Vec::new(), None);
         for part in osc::parts(packet)? {
             for message in &part.messages {
-                parse(message, &mut orders).map_err(|cause| format!("{}: {cause}", message.addr))?;
+                parse(message, &mut orders, &mut excess)
+                    .map_err(|cause| format!("{}: {cause}", message.addr))?;
             }
             times.resize(orders.len(), part.time().filter(|&time| time > now));
         }
@@ -80,10 +89,11 @@ impl Board {
                     self.taken += 1;
                     self.waiting.insert((time, self.taken), order);
                 }
+                (Order::Clear, None) => self.clear(),
                 (_, None) => self.obey(order),
             }
         }
-        Ok(stray)
+        Ok(Remarks { stray, excess })
     }
 
     /// Closes every route, and forgets those that were still to come.

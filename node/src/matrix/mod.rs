@@ -8,6 +8,6 @@ mod orders;
 mod program;
 mod serve;
 
-pub use board::Board;
+pub use board::{Board, Remarks};
 pub use program::Matrix;
 pub use serve::{Standalone, run_alone};

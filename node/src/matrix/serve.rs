@@ -9,7 +9,7 @@ use periphon_proto::{self as proto, Throttle, printable};
 use tokio::time::sleep;
 use tracing::{info, warn};
 
-use super::{Board, Matrix};
+use super::{Board, Matrix, Remarks};
 use crate::device::Device;
 use crate::setup::LONGEST_ROUTE_DELAY_S;
 use crate::{Backend, Error, Library, Setup};
@@ -85,8 +85,8 @@ struct Node {
     heard_at: Option<Instant>,
     /// Packets taken and refused.
     counts: [u64; 2],
-    /// For refusals, and for routes that it does not have.
-    throttles: [Throttle; 2],
+    /// For refusals, for routes that it does not have, and for values past their limits.
+    throttles: [Throttle; 3],
 }
 
 impl Node {
@@ -108,7 +108,7 @@ impl Node {
     }
 
     fn hear(&mut self, packet: &[u8], from: SocketAddr) {
-        let (allowed, [refusals, strays]) = (&self.options.allowed, &mut self.throttles);
+        let (allowed, [refusals, strays, excesses]) = (&self.options.allowed, &mut self.throttles);
         // A socket that takes both families reports IPv4 senders in IPv6 form.
         let outcome =
             if allowed.is_empty() || allowed.iter().any(|net| net.contains(&from.ip().to_canonical())) {
@@ -118,7 +118,7 @@ impl Node {
             };
         self.counts[usize::from(outcome.is_err())] += 1;
         match outcome {
-            Ok(stray) => {
+            Ok(Remarks { stray, excess }) => {
                 if self.heard_at.replace(Instant::now()).is_none() {
                     info!("routes are coming from {from}");
                 }
@@ -126,6 +126,9 @@ impl Node {
                     warn!(
                         "{from} routes input {input} to output {output}, and this node lacks one of them{note}"
                     );
+                }
+                if let Some((rule, note)) = excess.and_then(|rule| Some((rule, excesses.pass()?))) {
+                    warn!("held a value from {from} at its limit: {rule}{note}");
                 }
             }
             Err(cause) => {

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use assert_no_alloc::{assert_no_alloc, violation_count};
 use periphon_card::Playback;
 use periphon_clock::Cycle;
-use periphon_node::{Board, Deck, DeckHandle, Library, Matrix, Setup};
+use periphon_node::{Board, Deck, DeckHandle, Library, Matrix, Remarks, Setup};
 use periphon_proto as proto;
 use rosc::{OscBundle, OscMessage, OscPacket, OscType};
 
@@ -38,7 +38,7 @@ impl Bench {
         SystemTime::UNIX_EPOCH + Duration::from_secs_f64(1.8e9 + self.out[0].len() as f64 / 48e3)
     }
 
-    fn send(&mut self, packet: &OscPacket) -> Result<Option<(u32, u32)>, String> {
+    fn send(&mut self, packet: &OscPacket) -> Result<Remarks, String> {
         self.board.take(&rosc::encoder::encode(packet).unwrap(), self.now())
     }
 
@@ -99,7 +99,7 @@ fn each_message_sets_its_routes_and_the_latency_is_that_of_any_node() {
     bench.settles(0, 0.5, 0.0);
     bench.settles(1, 1.0, 0.0);
     let partly_ours = vec![message("/route", &[3.0, 1.0, 1.0]), message("/route", &[2.0, 1.0, 0.5, 0.01])];
-    assert_eq!(bench.send(&bundle(None, partly_ours)), Ok(Some((3, 1))));
+    assert_eq!(bench.send(&bundle(None, partly_ours)), Ok(Remarks { stray: Some((3, 1)), excess: None }));
     bench.settles(0, 1.0, 0.48);
     bench.send(&message("/clear", &[])).unwrap();
     bench.settles(0, 0.0, 0.0);
@@ -151,11 +151,11 @@ fn a_packet_with_any_fault_changes_nothing() {
         ("/route", &[0.0, 1.0, 1.0]),
         ("/route", &[1.0, 1.5, 1.0]),
         ("/route", &[1.0, 1.0, f32::NAN]),
-        ("/route", &[1.0, 1.0, 101.0]),
-        ("/route", &[1.0, 1.0, 1.0, -1.0]),
+        ("/route", &[1.0, 1.0, f32::NEG_INFINITY]),
+        ("/route", &[1.0, 1.0, 1.0, f32::INFINITY]),
         ("/route", &[1.0, 1.0, 1.0, 0.0, 0.0]),
         ("/route/db", &[1.0, 1.0, f32::NAN]),
-        ("/route/db", &[1.0, 1.0, 41.0]),
+        ("/route/db", &[1.0, 1.0, f32::INFINITY]),
         ("/gains", &[1.0, 1.0, f32::INFINITY]),
     ];
     for (address, numbers) in faults {
@@ -188,4 +188,38 @@ fn damaged_packets_never_panic_or_pass_the_ceiling() {
     }
     assert!((1000..25_000).contains(&taken), "{taken}");
     assert!(bench.out.iter().flatten().all(|x| x.abs() <= 0.9));
+}
+
+#[test]
+fn a_value_past_its_limit_is_held_there_and_the_rest_of_its_bundle_applies() {
+    let cases: [(&str, &[f32], f64, f64); 5] = [
+        ("/route", &[1.0, 1.0, 50.0, 130.0], 50.0, 4800.0),
+        ("/route", &[1.0, 1.0, 50.0, -1.0], 50.0, 0.0),
+        ("/route", &[1.0, 1.0, -101.0], -100.0, 0.0),
+        ("/route/db", &[1.0, 1.0, 1e30], 100.0, 0.0),
+        ("/gains", &[1.0, 200.0], 100.0, 0.0),
+    ];
+    for (address, numbers, gain, delay) in cases {
+        let mut bench = Bench::new(48_000, |t| 0.005 * tones(t));
+        let packet = bundle(None, vec![message(address, numbers), message("/route", &[1.0, 2.0, 20.0])]);
+        assert!(bench.send(&packet).unwrap().excess.is_some(), "{address} {numbers:?}");
+        bench.settles(0, gain, delay);
+        bench.settles(1, 20.0, 0.0);
+    }
+}
+
+#[test]
+fn clearing_now_drops_what_waits_but_a_buttons_release_and_a_later_clearing_do_not() {
+    let mut bench = Bench::new(48_000, tones);
+    let later =
+        |bench: &Bench, ms, packet| bundle(Some(bench.now() + Duration::from_millis(ms)), vec![packet]);
+    let open = || message("/route", &[1.0, 1.0, 0.5]);
+    bench.send(&later(&bench, 50, open())).unwrap();
+    bench.send(&later(&bench, 20, message("/clear", &[]))).unwrap();
+    bench.settles(0, 0.5, 0.0);
+    bench.send(&message("/clear", &[0.0])).unwrap();
+    bench.settles(0, 0.5, 0.0);
+    bench.send(&later(&bench, 50, open())).unwrap();
+    bench.send(&message("/clear", &[1.0])).unwrap();
+    bench.settles(0, 0.0, 0.0);
 }
