@@ -6,7 +6,7 @@ use std::process::Command;
 
 use nix::libc;
 use nix::sys::signal::Signal;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::audio::*;
 use crate::support::site::*;
@@ -69,6 +69,54 @@ fn hz(samples: &[f32]) -> f64 {
     median(samples.chunks_exact(2400).map(of).collect())
 }
 
+/// 1 kHz.
+fn tone(frames: u32) -> Vec<f32> {
+    (0..frames).map(|k| 0.1 * (TAU * f64::from(k) / 48.0).sin() as f32).collect()
+}
+
+/// What a datagram makes of `tone.wav` in a second. It is rendered, so it has none of the test machine's stalls.
+fn rendered(mut dis: Value, datagram: &[u8]) -> Vec<Vec<f32>> {
+    let address = format!("127.0.0.1:{}", free_port());
+    (dis["listen"], dis["host"]) = (json!(address), json!([1, 1, 1]));
+    let sounds = json!({"tone": {"file": "tone.wav", "travel": true, "distance": "inverse"}});
+    let mut site = Site::new(json!({"speakers": quad("aaaa"), "sounds": sounds, "dis": dis}));
+    write_wav(&site.path().join("tone.wav"), &tone(24_000));
+    let started = now();
+    site.spawn("controller", site.command(&["controller", "show.yaml", "--record-control=take"]));
+    site.sim("a", 0.0);
+    site.until("a", "playing");
+    site.begun();
+    send("127.0.0.1", &address, datagram);
+    sleep(LATENCY_S + 1.0);
+    assert!(site.end("controller", Signal::SIGTERM).success());
+    let seconds = (now() - started).to_string();
+    let render = ["render", "show.yaml", "--control=take", "--seconds", &seconds, "-o", "out.wav"];
+    assert!(site.command(&render).output().unwrap().status.success());
+    read_wav(&site.path().join("out.wav"))
+}
+
+#[test]
+fn a_straggler_does_not_revive_a_deactivated_entity() {
+    let report = |id, east, stamp: u8, deactivated: bool| {
+        let mut bytes = state(id, [east, 0.0], 0.0);
+        (bytes[6], bytes[85]) = (stamp, u8::from(deactivated) << 7);
+        bytes
+    };
+    // Those on the left are gone, one before it was known. The one on the right does come back.
+    let datagram = [
+        state(1, [0.0; 2], 0.0),
+        report(2, -9.0, 1, false),
+        report(2, -9.0, 3, true),
+        report(2, -9.0, 2, false),
+        report(3, -9.0, 3, true),
+        report(3, -9.0, 2, false),
+        report(4, 9.0, 3, true),
+        report(4, 9.0, 4, false),
+    ];
+    let out = rendered(json!({"engine": "tone", "host_engine": "none"}), &datagram.concat());
+    assert!(power(&out[1]) > 1e-6 && power(&out[0]) < 1e-6 * power(&out[1]));
+}
+
 #[test]
 fn an_engine_that_drives_off_has_its_side_and_pitch_and_ends_when_it_times_out() {
     let address = format!("127.0.0.1:{}", free_port());
@@ -78,8 +126,7 @@ fn an_engine_that_drives_off_has_its_side_and_pitch_and_ends_when_it_times_out()
         "sounds": {"tone": {"file": "tone.wav", "travel": true}},
         "dis": {"listen": address, "host": [1, 1, 1], "engine": engine, "host_engine": "none", "timeout_s": 2},
     }));
-    let tone: Vec<f32> = (0..4800).map(|k| 0.1 * (TAU * f64::from(k) / 48.0).sin() as f32).collect();
-    write_wav(&site.path().join("tone.wav"), &tone);
+    write_wav(&site.path().join("tone.wav"), &tone(4800));
     site.play(&[("a", 0.0)]);
     assert!(advised(&site, "[1, 1, 1] has not been heard of"));
     let datagram = [state(1, [0.0; 2], 0.0), state(2, [-30.0, 0.0], -40.0)].concat();

@@ -36,6 +36,31 @@ impl Correction {
     }
 }
 
+/// What tells the reports that follow one from those that straggle behind it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Receipt {
+    came: f64,
+    stamp: u32,
+    digest: u64,
+}
+
+impl Receipt {
+    pub fn of(report: &Report, now: f64) -> Self {
+        Self { came: now, stamp: report.stamp, digest: report.digest }
+    }
+
+    pub fn is_fresh(&self, now: f64) -> bool {
+        now - self.came < STRAGGLE_S
+    }
+
+    /// Whether a report is a copy of this one, or was overtaken by it. A clock that is set far back is followed.
+    pub fn covers(&self, report: &Report, now: f64) -> bool {
+        let earlier_s = f64::from(self.stamp.wrapping_sub(report.stamp) as i32) / STAMPS_IN_S;
+        self.is_fresh(now)
+            && (report.digest == self.digest || (earlier_s > 0.0 && earlier_s < 2.0 * STRAGGLE_S))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Entity {
     pub kind: EntityType,
@@ -45,8 +70,7 @@ pub(super) struct Entity {
     pub tells_power: bool,
     /// When its last report came.
     pub heard: f64,
-    stamp: u32,
-    digest: u64,
+    pub receipt: Receipt,
     reckoning: Reckoning,
     correction: Correction,
     /// The metres between its last two reports, if it gives no velocity.
@@ -63,20 +87,12 @@ impl Entity {
             appearance: report.appearance,
             tells_power: report.appearance.is_powered(),
             heard: now,
-            stamp: report.stamp,
-            digest: report.digest,
+            receipt: Receipt::of(report, now),
             reckoning: Reckoning::new(report.fix, model, report.appearance.is_frozen()),
             correction: Correction::default(),
             stride: None,
             pace: None,
         }
-    }
-
-    /// Whether a report is a copy of the last, or was overtaken by it. A clock that is set far back is followed.
-    pub fn has_had(&self, report: &Report, now: f64) -> bool {
-        let earlier_s = f64::from(self.stamp.wrapping_sub(report.stamp) as i32) / STAMPS_IN_S;
-        now - self.heard < STRAGGLE_S
-            && (report.digest == self.digest || (earlier_s > 0.0 && earlier_s < 2.0 * STRAGGLE_S))
     }
 
     /// Turns into `next`, going on from where it has been shown at the time `shown`. False if that is a jump.

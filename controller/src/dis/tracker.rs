@@ -8,7 +8,7 @@ use periphon_spatial::Vec3;
 
 use super::earth::Chart;
 use super::engines::Engines;
-use super::entity::Entity;
+use super::entity::{Entity, Receipt};
 use super::events::Events;
 use super::field::{Field, Orders, Sent, TICK_S, lead_s, message};
 use super::pdu::{Event, Id, Pdu, Report};
@@ -40,6 +40,8 @@ pub(super) struct Tracker {
     pub array: Arc<Array>,
     pub dis: Dis,
     pub entities: BTreeMap<Id, Entity>,
+    /// Those just deactivated, which a straggler must not revive.
+    departed: BTreeMap<Id, Receipt>,
     pub chart: Option<Chart>,
     pub engines: Engines,
     events: Events,
@@ -66,6 +68,7 @@ impl Tracker {
             array,
             dis,
             entities: BTreeMap::new(),
+            departed: BTreeMap::new(),
             engines: Engines::default(),
             events: Events::default(),
             listener_sent: Sent::default(),
@@ -88,6 +91,7 @@ impl Tracker {
         }
         if dis.exercise != self.dis.exercise {
             self.entities.clear();
+            self.departed.clear();
         }
         (self.array, self.dis) = (array, dis);
         if let Some(host) = self.host().map(|host| (host.reckoned(self.next), host.heard)) {
@@ -127,10 +131,14 @@ impl Tracker {
 
     fn report(&mut self, report: &Report, now: f64) -> Result<(), Passed> {
         let (is_host, known) = (self.dis.host == Some(report.id), self.entities.get(&report.id));
-        if known.is_some_and(|entity| entity.has_had(report, now)) {
+        let last = known.map(|entity| &entity.receipt).or_else(|| self.departed.get(&report.id));
+        if last.is_some_and(|last| last.covers(report, now)) {
             return Err(Passed::Repeated);
         }
         if report.appearance.is_deactivated() {
+            if self.departed.len() < MOST_ENTITIES {
+                self.departed.insert(report.id, Receipt::of(report, now));
+            }
             return self.entities.remove(&report.id).map(drop).ok_or(Passed::Unknown);
         }
         if known.is_none() && !is_host && self.entities.len() >= MOST_ENTITIES {
@@ -207,6 +215,7 @@ impl Tracker {
 
     /// Takes the next entities in turn, and forgets those that have timed out.
     fn survey(&mut self) -> Vec<Id> {
+        self.departed.retain(|_, receipt| receipt.is_fresh(self.next));
         let oldest = self.next - self.dis.timeout_s;
         let mut ahead = self.entities.range(self.cursor..).map(|(&id, entity)| (id, entity.heard < oldest));
         let turn: Vec<_> = ahead.by_ref().take(SURVEYED).collect();
