@@ -130,6 +130,8 @@ pub enum SoundCommand {
         position: Option<Vec3>,
         /// Its level.
         gain_db: f64,
+        /// It goes with the listener, even if the sound is not `attached`.
+        attached: bool,
     },
     /// Starts a loop of it, or changes the one that has this key.
     Loop {

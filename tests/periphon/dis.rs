@@ -269,3 +269,20 @@ fn a_port_that_is_not_shared_is_told_of() {
     let output = periphon(folder.path()).args(["controller", "show.yaml"]).output().unwrap();
     assert_fails(&output, 1, &["`dis.listen`", "SO_REUSEADDR"]);
 }
+
+#[test]
+fn the_hosts_shots_and_hits_on_it_keep_their_place_on_its_body() {
+    let host = [0, 1, 0, 1, 0, 1];
+    let shot = pdu(2, 96, &[(12, &host), (40, &earth([3.0, 3.0]))]);
+    let ahead_and_left = [3f32, -3.0, 0.0].map(f32::to_be_bytes).concat();
+    let hit = pdu(3, 104, &[(18, &host), (88, &ahead_and_left), (100, &[1])]);
+    for (speed, event, speaker) in [(15.0, shot, 1), (400.0, hit, 0)] {
+        let datagram = [state(1, [0.0; 2], speed), event].concat();
+        let out = rendered(json!({"fire": "tone", "detonation": "tone"}), &datagram);
+        let all: f64 = out.iter().map(|channel| power(channel)).sum();
+        assert!(power(&out[speaker]) > 0.999 * all, "{speed} m/s");
+        let heard = &out[speaker][out[speaker].iter().position(|x| x.abs() > 1e-3).unwrap()..];
+        let [early, late] = [480, 21_120].map(|from| power(&heard[from..][..2400]));
+        assert!(db(late / early).abs() < 0.1 && (hz(&heard[..24_000]) - 1000.0).abs() < 0.1, "{speed} m/s");
+    }
+}

@@ -24,7 +24,7 @@ struct Burst {
     event: Event,
     /// On the Earth.
     position: Vec3,
-    /// The entity that it moves with, and where it is in that body.
+    /// The entity that each round starts from, and where it is in that body.
     mount: Option<(Id, Vec3)>,
     next: f64,
     every: f64,
@@ -109,15 +109,26 @@ fn mounted(field: &Field<'_>, mount: Option<(Id, Vec3)>, time: f64) -> Option<Ve
 }
 
 impl Burst {
+    /// How a round is played, and where. The host would leave behind one that stayed in the world.
+    fn placing(&self, field: &Field<'_>) -> Option<(&'static str, Vec3)> {
+        match self.mount {
+            // A body's axes are forward, right and down.
+            Some((id, at)) if field.dis.host == Some(id) => {
+                Some(("play_attached", Vec3::new(at.y, at.x, -at.z)))
+            }
+            _ => Some(("play", field.chart.place(self.position)?)),
+        }
+    }
+
     fn play(&mut self, field: &Field<'_>, played: &mut usize, orders: &mut Orders) {
         while self.left > 0 && self.next < field.now + TICK_S {
             self.position = mounted(field, self.mount, self.next).unwrap_or(self.position);
             // Rounds that a stall has passed over would otherwise all come at once.
             let timely = self.next > field.now - TICK_S && *played < MOST_IN_TICK;
-            if let (true, Some(voicing), Some(at)) =
-                (timely, voicing(field, &self.event), field.chart.place(self.position))
+            if let (true, Some(voicing), Some((verb, at))) =
+                (timely, voicing(field, &self.event), self.placing(field))
             {
-                let address = format!("/sound/{}/play", field.sound(voicing.sound).name);
+                let address = format!("/sound/{}/{verb}", field.sound(voicing.sound).name);
                 orders.push((self.next, message(address, [at.x, at.y, at.z, voicing.gain_db])));
                 *played += 1;
             }

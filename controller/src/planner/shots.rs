@@ -23,6 +23,7 @@ const LATE_S: f64 = 0.03;
 struct Event {
     sound: usize,
     position: Vec3,
+    attached: bool,
     gain_db: f64,
     frame: i64,
 }
@@ -120,9 +121,10 @@ impl Shots {
         pace: Pace,
     ) {
         match command {
-            SoundCommand::Play { position, gain_db } if self.waiting.len() < MOST_WAITING => {
-                let position = position.unwrap_or(self.kinds[sound].0.position());
-                self.waiting.push(Event { sound, position, gain_db, frame });
+            SoundCommand::Play { position, gain_db, attached } if self.waiting.len() < MOST_WAITING => {
+                let kind = &self.kinds[sound].0;
+                let (position, attached) = (position.unwrap_or(kind.position()), attached || kind.attached);
+                self.waiting.push(Event { sound, position, attached, gain_db, frame });
             }
             SoundCommand::Play { .. } => {}
             SoundCommand::Stop => {
@@ -176,7 +178,7 @@ impl Shots {
             let kind = &self.kinds[event.sound].0;
             let (way, metres) = (
                 kind.propagation,
-                event.position.distance(if kind.attached { Vec3::ZERO } else { listener }),
+                event.position.distance(if event.attached { Vec3::ZERO } else { listener }),
             );
             let arrives =
                 event.frame + if way.travel { pace.frames(metres / pace.speed_of_sound) } else { 0 };
@@ -208,6 +210,7 @@ impl Shots {
         for (_, wait, event) in arrivals {
             let (mut state, placer) = self.kinds[event.sound].clone();
             place(&mut state, event.position, event.gain_db, moment(pace, pace.frame));
+            state.attached = event.attached;
             let sampler = Sampler::once(Arc::clone(&self.bank.0[event.sound].1), wait, pace.sample_rate);
             let mut voice = Voice::new(ids, Player::of_sample(sampler, state.propagation, show.sample_rate));
             voice.follow(&state, Some(stage), placer.as_ref(), pace, pace.frame);

@@ -78,7 +78,7 @@ fn sound(table: &Table, show: &Show) -> Result<Command> {
         position::in_world(table, show)?.map(Move::position),
         table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
     );
-    Ok(Command::Sound(name.to_owned(), SoundCommand::Play { position, gain_db }))
+    Ok(Command::Sound(name.to_owned(), SoundCommand::Play { position, gain_db, attached: false }))
 }
 
 fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command>) -> Result<()> {

@@ -17,7 +17,8 @@ fn sound(array: &Array, index: usize, change: SoundCommand) -> Result<Option<Com
 }
 
 pub(super) const SOUND: &[Leaf] = &[
-    Leaf::button("play", play),
+    Leaf::button("play", |array, at, args| play(array, at, args, false)),
+    Leaf::button("play_attached", |array, at, args| play(array, at, args, true)),
     Leaf::button(
         "stop",
         |array, at, args| if pressed(args)? { sound(array, at, SoundCommand::Stop) } else { Ok(None) },
@@ -26,7 +27,7 @@ pub(super) const SOUND: &[Leaf] = &[
     Leaf::button("end", |array, at, args| sound(array, at, SoundCommand::End(key(args)?))),
 ];
 
-fn play(array: &Array, index: usize, args: Args<'_>) -> Result<Option<Command>, String> {
+fn play(array: &Array, index: usize, args: Args<'_>, attached: bool) -> Result<Option<Command>, String> {
     let (position, gain_db) = match args.len() {
         0 | 1 if !pressed(args)? => return Ok(None),
         0 | 1 => (None, 0.0),
@@ -34,7 +35,7 @@ fn play(array: &Array, index: usize, args: Args<'_>) -> Result<Option<Command>, 
         4 => (Some(metres(&args[..3])?.into()), gain_db(&args[3..])?),
         _ => return Err("it takes x, y and z, and then a gain if you like".to_owned()),
     };
-    sound(array, index, SoundCommand::Play { position, gain_db })
+    sound(array, index, SoundCommand::Play { position, gain_db, attached })
 }
 
 fn key(args: Args<'_>) -> Result<u64, String> {
