@@ -286,3 +286,20 @@ fn the_hosts_shots_and_hits_on_it_keep_their_place_on_its_body() {
         assert!(db(late / early).abs() < 0.1 && (hz(&heard[..24_000]) - 1000.0).abs() < 0.1, "{speed} m/s");
     }
 }
+
+#[test]
+fn an_attached_sound_is_refused_wherever_dis_would_place_it() {
+    let folder = tempfile::tempdir().unwrap();
+    for key in ["fire", "detonation", "dud", "engine", "host_engine"] {
+        let (sounds, dis) = (
+            json!({"s": {"synth": "shot", "attached": true}}),
+            json!({"host": [1, 1, 1], key: {"1.2": "s"}}),
+        );
+        write_show(folder.path(), json!({"speakers": quad("aaaa"), "sounds": sounds, "dis": dis}));
+        let output = periphon(folder.path()).args(["check", "show.yaml"]).output().unwrap();
+        match key {
+            "host_engine" => assert!(output.status.success(), "{}", stderr(&output)),
+            _ => assert_fails(&output, 2, &["show.yaml:", key, "`attached`"]),
+        }
+    }
+}

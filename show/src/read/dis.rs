@@ -42,7 +42,8 @@ pub fn read(field: Field, show: &Show) -> Result<Dis> {
         let cause = format!("`dis` and `listen` both use port {}", listen.port());
         return Err(Mistake::new(table.spot("listen"), cause, "give each a port of its own"));
     }
-    let sounds = |key, keys| table.or(key, Repertoire::default(), |f| repertoire(f, keys, show));
+    let sounds =
+        |key, keys| table.or(key, Repertoire::default(), |f| placed(f, repertoire(f, keys, show)?, show));
     let (host, engine) = (table.maybe("host", host)?, sounds("engine", ENGINE_KEYS)?);
     if let Some(field) = table.get("host_engine").filter(|_| host.is_none()) {
         return Err(field.mistake("`host_engine` needs a `host`", "add `host: [site, application, entity]`"));
@@ -81,6 +82,18 @@ fn interface(field: Field, listen: SocketAddr) -> Result<String> {
     };
     let wanted = "an interface's name, or for an IPv4 group its address";
     fits.then(|| text.to_owned()).ok_or_else(|| field.must_be(wanted, "`ip address` lists them"))
+}
+
+/// DIS gives places in the world, which an attached sound would take for the listener's own.
+fn placed(field: Field, repertoire: Repertoire, show: &Show) -> Result<Repertoire> {
+    let attached = repertoire
+        .voicings()
+        .map(|voicing| &show.world.sounds[voicing.sound])
+        .find(|sound| sound.source.attached);
+    let Some(sound) = attached else { return Ok(repertoire) };
+    let cause =
+        format!("{field} places the sound {} in the world, but it is `attached`", quoted(&sound.name));
+    Err(field.mistake(cause, "remove `attached`; DIS itself attaches what belongs to the host"))
 }
 
 fn repertoire(field: Field, keys: &[&str], show: &Show) -> Result<Repertoire> {
