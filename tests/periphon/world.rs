@@ -301,3 +301,24 @@ fn the_cost_of_a_world() {
         println!("{name}: starts in {start:.3} s, and takes {:.4} s for each second", (whole - start) / 20.0);
     }
 }
+
+/// A loop that flies east along a line to the north, sent as DIS sends an engine.
+fn flight(sound: &str, pitch: f64, [x, y]: [f64; 2], speed: f64) -> Vec<(usize, String)> {
+    let step = |n: u32| format!("/sound/{sound}/loop 1 {pitch} 0 {} {y} 0", x + speed * f64::from(n) / 50.0);
+    (0..150).map(|n| (n as usize * 960, step(n))).collect()
+}
+
+#[test]
+fn a_travelling_loop_is_first_heard_when_it_arrives_and_with_its_shift() {
+    let tone: Vec<f32> = (0..4800).map(|k| 0.1 * (TAU * f64::from(k) / 48.0).sin() as f32).collect();
+    let studio = Studio::new(json!({"sounds": {"s": {"file": "in.wav", "travel": true}}}), &tone);
+    for (speed, due) in [(0.0, 1.0), (100.0, 1.2), (-100.0, 1.4)] {
+        let heard = sum(&studio.perform(2.0, &flight("s", 1.0, [-C, 0.0], speed)));
+        let began = onset(&heard) as f64 / RATE;
+        let error = pitch(&heard, began + 0.05) / 1000.0 * (C - speed) / C - 1.0;
+        assert!((began - due).abs() < 0.06 && error.abs() < 0.01, "{speed} m/s: {began} s, {error}");
+    }
+    // It goes by at 2 s, and its cone follows.
+    let began = onset(&sum(&studio.perform(3.0, &flight("s", 1.0, [-800.0, 60.0], 400.0)))) as f64 / RATE;
+    assert!((2.05..2.35).contains(&began), "{began} s");
+}

@@ -11,6 +11,8 @@ use crate::source::Leg;
 
 /// The time constant of each stage that smooths commanded steps. Without them, a sender's jitter would be vibrato.
 const SMOOTH_S: f64 = 0.04;
+/// By this time those stages have 98 % of the speed of a source that was moving from the first.
+const UP_TO_SPEED_S: f64 = 7.5 * SMOOTH_S;
 /// A step out of the blue that is longer than this is a jump. Gliding this far bends the pitch by 0.5 %.
 const NUDGE_M: f64 = 0.3;
 /// A step may be this many times the one before, if that was within so many seconds.
@@ -56,6 +58,8 @@ pub(super) struct Flight {
     /// In frames, at the end of the last block. None after a jump.
     delay: Option<f64>,
     step: f64,
+    /// The frames since it began.
+    age: f64,
     /// The frame before which it does not jump of its own accord.
     settled: i64,
     /// The highest Mach number in its history, and the last frame at which it was fast.
@@ -95,6 +99,14 @@ impl Flight {
         self.delay.unwrap_or(0.0)
     }
 
+    /// Whether what arrives now set out after it began. Until then, its past is only a guess that it stood still.
+    pub fn has_arrived(&self, pace: Pace) -> bool {
+        // Gathering speed would be heard as a swoop. What is near is not kept waiting long for that.
+        let gathering =
+            if self.history.len() > 1 { self.delay().min(UP_TO_SPEED_S * pace.sample_rate) } else { 0.0 };
+        self.age >= self.delay() + gathering
+    }
+
     /// Moves on by the block that ends at `end`.
     pub fn advance(&mut self, course: &Course, pace: Pace, end: i64) -> Leg {
         let (mut jumps, block) = (self.delay.is_none(), BLOCK as f64);
@@ -113,6 +125,7 @@ impl Flight {
         } else {
             self.step = step;
         }
+        self.age += block;
         self.settled = if jumps { end + pace.change } else { self.settled };
         self.delay = Some(delay + (1.0 - self.step) * block);
         Leg { delay, step: self.step, jump: jumps.then_some((pace.change as usize / BLOCK).max(1)) }

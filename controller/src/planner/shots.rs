@@ -142,8 +142,8 @@ impl Shots {
                     && self.sounding.iter().filter(|shot| shot.key.is_some()).count()
                         < array.show.world.max_sounds
                 {
-                    let sampler =
-                        Sampler::looped(Arc::clone(&self.bank.0[sound].1), key, pitch, pace.sample_rate);
+                    let (sample, held) = (Arc::clone(&self.bank.0[sound].1), kind.propagation.travel);
+                    let sampler = Sampler::looped(sample, key, pitch, held, pace.sample_rate);
                     let voice =
                         Voice::new(ids, Player::of_sample(sampler, kind.propagation, array.show.sample_rate));
                     found = Some(self.sounding.len());

@@ -158,6 +158,10 @@ impl Voice {
     pub fn plan(&mut self, bench: &mut Bench<'_>) -> Result<(), Error> {
         let (pace, leg) =
             (bench.pace, self.steering.as_mut().and_then(|steering| steering.advance(bench.pace)));
+        let flight = self.steering.as_ref().and_then(|steering| steering.flight.as_ref());
+        if flight.is_some_and(|flight| flight.has_arrived(pace)) {
+            self.player.release();
+        }
         let aim = self.steering.as_ref().map(Steering::aim);
         let metres = aim.and_then(|aim| aim.pose.position()).map_or(0.0, |position| position.length());
         let passage = Passage { leg, air: bench.array.air.as_deref(), metres };

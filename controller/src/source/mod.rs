@@ -157,6 +157,13 @@ impl Player {
         }
     }
 
+    /// Lets a loop that was held be heard.
+    pub fn release(&mut self) {
+        if let Feed::Sampler(sampler) = &mut self.feed {
+            sampler.held = false;
+        }
+    }
+
     /// Fades it out for good.
     pub fn dismiss(&mut self) {
         self.dismissed = true;

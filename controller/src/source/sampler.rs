@@ -26,6 +26,8 @@ pub(crate) struct Sampler {
     step: Option<f64>,
     head: Varispeed,
     fade: Fade,
+    /// A loop is silent while its first wavefront is on its way.
+    pub held: bool,
     pub leaving: bool,
 }
 
@@ -42,15 +44,17 @@ impl Sampler {
             step: None,
             head,
             fade: if wait < 0 { Fade::CLOSED } else { Fade::OPEN },
+            held: false,
             leaving: false,
         }
     }
 
     /// Loops it. Loops with different keys start at different places, so that they do not sound as one.
-    pub fn looped(sample: Arc<Sample>, key: u64, pitch: f64, sample_rate: f64) -> Self {
+    pub fn looped(sample: Arc<Sample>, key: u64, pitch: f64, held: bool, sample_rate: f64) -> Self {
         let place = fastrand::Rng::with_seed(key).usize(..sample.samples.len().max(1)) as f64;
         Self {
             looped: true,
+            held,
             place,
             pitch: [pitch; 3],
             fade: Fade::CLOSED,
@@ -92,6 +96,6 @@ impl Sampler {
             self.place %= self.sample.samples.len().max(1) as f64;
         }
         let length = (FADE_S * self.sample_rate) as usize;
-        if self.leaving { self.fade.close(length, [out]) } else { self.fade.open(length, [out]) }
+        if self.leaving || self.held { self.fade.close(length, [out]) } else { self.fade.open(length, [out]) }
     }
 }
