@@ -32,7 +32,8 @@ sounds:
     travel: true
   shot: {<<: *event, synth: shot}
   # The paper has no engine but the host's. Under its law, others would drone on for kilometres.
-  engine: {<<: *event, synth: engine, distance: {type: inverse, reference_m: 15, range_m: 2000}}
+  engine: &motor {<<: *event, synth: engine, distance: {type: inverse, reference_m: 15, range_m: 2000}}
+  aircraft: {<<: *motor, synth: aircraft}
   cabin: {synth: engine, panner: cube, reverb_db: -200}
 
 dis:
@@ -45,4 +46,4 @@ dis:
   host_engine: {sound: cabin, gain_db: -18, pitch: [0.8, 1.8], speed_mps: 20}
   engine:
     default: {sound: engine, gain_db: -6, pitch: [0.8, 1.8], speed_mps: 20}
-    1.2: {sound: engine, pitch: [2, 3], speed_mps: 100}     # aircraft
+    1.2: {sound: aircraft, pitch: [0.67, 1], speed_mps: 100}     # air platforms

@@ -125,11 +125,13 @@ pub enum Synth {
     Shot,
     /// An idling engine, which loops.
     Engine,
+    /// An aircraft at full speed, which loops.
+    Aircraft,
 }
 
 impl Synth {
     /// Every one.
-    pub const ALL: [Self; 3] = [Self::Blast, Self::Shot, Self::Engine];
+    pub const ALL: [Self; 4] = [Self::Blast, Self::Shot, Self::Engine, Self::Aircraft];
 
     /// The spelling in a show.
     pub fn name(self) -> &'static str {
@@ -137,6 +139,7 @@ impl Synth {
             Self::Blast => "blast",
             Self::Shot => "shot",
             Self::Engine => "engine",
+            Self::Aircraft => "aircraft",
         }
     }
 }

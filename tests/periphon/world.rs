@@ -322,3 +322,18 @@ fn a_travelling_loop_is_first_heard_when_it_arrives_and_with_its_shift() {
     let began = onset(&sum(&studio.perform(3.0, &flight("s", 1.0, [-800.0, 60.0], 400.0)))) as f64 / RATE;
     assert!((2.05..2.35).contains(&began), "{began} s");
 }
+
+#[test]
+fn the_npsnet_aircraft_has_its_whole_shift_as_it_approaches() {
+    let text = include_str!("../../configs/npsnet.yaml");
+    let show = periphon_show::parse(text, "show.yaml".as_ref()).unwrap();
+    let voicing = show.world.dis.as_ref().unwrap().engine.of([1, 2, 0, 0, 0, 0, 0], true).unwrap();
+    let studio = Studio::new(json!({}), &[0.0]);
+    std::fs::write(studio.0.path().join("show.yaml"), text.replace("reverb: {range_m: 800}", "")).unwrap();
+    let steps = flight(&show.world.sounds[voicing.sound].name, voicing.pitch_at(100.0), [-300.0, 0.0], 100.0);
+    let heard = &sum(&studio.perform(2.0, &steps))[72_000..];
+    let likeness = |lag: usize| heard[..20_000].iter().zip(&heard[lag..]).map(|(a, b)| a * b).sum::<f32>();
+    let period = (200..330).max_by(|&a, &b| likeness(a).total_cmp(&likeness(b))).unwrap();
+    let wanted = RATE / 135.0 * (1.0 - 100.0 / show.speed_of_sound);
+    assert!((period as f64 - wanted).abs() < 1.5, "{period} frames, not {wanted}");
+}

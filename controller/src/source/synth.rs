@@ -17,7 +17,8 @@ pub(crate) fn synthesise(synth: Synth, sample_rate: u32) -> Vec<f32> {
         Synth::Shot => {
             workshop.bang(0.6, &[(9000.0, 0.006, 1.0), (1800.0, 0.035, 1.0), (350.0, 0.09, 1.5)], 130.0)
         }
-        Synth::Engine => workshop.engine(),
+        Synth::Engine => workshop.engine(45.0, 2200.0),
+        Synth::Aircraft => workshop.engine(135.0, 6600.0),
     };
     let scale = PEAK / samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
     samples.iter_mut().for_each(|sample| *sample *= scale);
@@ -57,20 +58,20 @@ impl Workshop {
         sum
     }
 
-    /// Six cylinders of unequal strength, firing 45 times a second.
-    fn engine(&self) -> Vec<f32> {
+    /// Six cylinders of unequal strength, firing so many times a second: a multiple of three, so that it loops.
+    fn engine(&self, hz: f64, top_hz: f64) -> Vec<f32> {
         const SECONDS: f64 = 2.0;
         const CYLINDERS: [f64; 6] = [1.0, 0.78, 0.93, 0.7, 0.97, 0.84];
         let mut rng = fastrand::Rng::with_seed(1);
         let firing = |t: f64| {
-            let (count, phase) = ((45.0 * t) as usize, (45.0 * t).fract());
+            let (count, phase) = ((hz * t) as usize, (hz * t).fract());
             let pulse = CYLINDERS[count % 6] * (30.0 * phase).min(1.0) * (-5.0 * phase).exp() * (1.0 - phase);
             (pulse * ((TAU * 2.0 * phase).sin() + 0.5 * (TAU * 5.0 * phase).sin() + 1.2 * (rng.f64() - 0.5)))
                 as f32
         };
         let mut samples: Vec<f32> = self.times(SECONDS).map(firing).collect();
         // Filtered twice round, so that the end leads into the start.
-        let mut filter = self.band(30.0, 2200.0);
+        let mut filter = self.band(hz / 1.5, top_hz);
         filter.process(&mut samples.clone());
         filter.process(&mut samples);
         samples
