@@ -312,7 +312,7 @@ fn flight(sound: &str, pitch: f64, [x, y]: [f64; 2], speed: f64) -> Vec<(usize, 
 fn a_travelling_loop_is_first_heard_when_it_arrives_and_with_its_shift() {
     let tone: Vec<f32> = (0..4800).map(|k| 0.1 * (TAU * f64::from(k) / 48.0).sin() as f32).collect();
     let studio = Studio::new(json!({"sounds": {"s": {"file": "in.wav", "travel": true}}}), &tone);
-    for (speed, due) in [(0.0, 1.0), (100.0, 1.2), (-100.0, 1.4)] {
+    for (speed, due) in [(0.0, 1.0), (100.0, 1.33), (-100.0, 1.46)] {
         let heard = sum(&studio.perform(2.0, &flight("s", 1.0, [-C, 0.0], speed)));
         let began = onset(&heard) as f64 / RATE;
         let error = pitch(&heard, began + 0.05) / 1000.0 * (C - speed) / C - 1.0;

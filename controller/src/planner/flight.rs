@@ -11,8 +11,8 @@ use crate::source::Leg;
 
 /// The time constant of each stage that smooths commanded steps. Without them, a sender's jitter would be vibrato.
 const SMOOTH_S: f64 = 0.04;
-/// By this time those stages have 98 % of the speed of a source that was moving from the first.
-const UP_TO_SPEED_S: f64 = 7.5 * SMOOTH_S;
+/// By this time those stages have 99 % of the speed of a source that was moving from the first.
+const UP_TO_SPEED_S: f64 = 10.0 * SMOOTH_S;
 /// A step out of the blue that is longer than this is a jump. Gliding this far bends the pitch by 0.5 %.
 const NUDGE_M: f64 = 0.3;
 /// A step may be this many times the one before, if that was within so many seconds.
