@@ -27,5 +27,5 @@ pub use meters::Monitor;
 pub use net::{Error, Options, run};
 pub use playout::{Parts, Playout, playout};
 pub use renderer::Renderer;
-pub use setup::{Malformed, Setup};
+pub use setup::{LONGEST_ROUTE_DELAY_S, Malformed, Setup};
 pub use tracker::{Fix, Tracker};

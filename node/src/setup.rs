@@ -6,7 +6,8 @@ use periphon_proto::{self as proto, bounds};
 /// No chain or route needs a longer delay.
 const LONGEST_CHAIN_DELAY_S: f64 = 8.0;
 const LONGEST_FILTER_S: f64 = 11.0;
-pub(crate) const LONGEST_ROUTE_DELAY_S: f64 = 0.1;
+/// The longest delay that a node gives a route.
+pub const LONGEST_ROUTE_DELAY_S: f64 = 0.1;
 /// +120 dB. Sums of the largest samples at this gain stay finite.
 pub(crate) const LARGEST_GAIN: f32 = 1e6;
 

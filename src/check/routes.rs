@@ -1,7 +1,9 @@
 //! Routes that will not reach what is to apply them.
 
+use periphon_controller::Array;
+use periphon_node::LONGEST_ROUTE_DELAY_S;
 use periphon_show::{Audio, GainsOut, Routing, Show, Source, Stage};
-use periphon_spatial::{PannerSpec, Weights};
+use periphon_spatial::{MAX_DELAY_S, PannerSpec, Weights};
 
 use super::{Kind, Warning, list};
 
@@ -78,7 +80,31 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
             list("speaker", &inverted)
         ));
     }
+    let late = late_speakers(show, if delayed.is_empty() { 0.0 } else { MAX_DELAY_S });
+    if !late.is_empty() {
+        messages.push(format!(
+            "with `trims`, the delay to {} can pass {} ms, where a node with no controller holds it; give such a \
+             node `--show`, and turn `trims` off",
+            list("speaker", &late),
+            LONGEST_ROUTE_DELAY_S * 1e3
+        ));
+    }
     messages.into_iter().map(|message| Kind::Routes.warn(message)).collect()
+}
+
+/// Those whose own delay and a panner's may be sent as a `/route` that is too long for a node.
+fn late_speakers(show: &Show, panner_s: f64) -> Vec<String> {
+    let targets = || show.gains_out.iter().filter(|target| target.trims && target.gain_path.is_none());
+    if targets().next().is_none() {
+        return Vec::new();
+    }
+    let array = Array::new(show.clone());
+    let late = show.speakers.iter().zip(&array.places).filter(|(speaker, place)| {
+        let frames = array.nodes[place.node].setup.speakers[place.target].delay_frames;
+        frames / f64::from(show.sample_rate) + panner_s > LONGEST_ROUTE_DELAY_S
+            && targets().any(|target| target.node.is_none_or(|node| node == speaker.node))
+    });
+    late.map(|(speaker, _)| format!("`{}`", speaker.name)).collect()
 }
 
 fn has_negative_gains(panner: &PannerSpec) -> bool {

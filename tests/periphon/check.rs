@@ -190,6 +190,25 @@ fn what_gains_out_would_lose_is_named() {
 }
 
 #[test]
+fn a_delay_too_long_for_a_node_with_no_controller_is_named() {
+    let show = |delay_ms: f64, panner: &str, trims: bool| {
+        let mut speakers = quad("aaaa");
+        speakers[0]["delay_ms"] = json!(delay_ms);
+        json!({
+            "speakers": speakers,
+            "nodes": {"a": {"external": true}},
+            "gains_out": [{"address": 9000, "trims": trims}],
+            "sources": [{"local": 1, "panner": panner}],
+        })
+    };
+    let late: &[&str] = &["routes", "speaker `fl` can pass 100 ms"];
+    assert_warns(show(101.0, "vbap", true), &[], &[late]);
+    assert_warns(show(95.0, "precedence", true), &[], &[late]);
+    assert_warns(show(95.0, "vbap", true), &[], &[]);
+    assert_warns(show(101.0, "vbap", false), &[], &[]);
+}
+
+#[test]
 fn local_sources_load_a_link_with_their_routes_alone() {
     let show = |source: Value| json!({"speakers": quad("aaaa"), "sources": vec![source; 100]});
     assert_warns(show(json!({"signal": "pink"})), &["--link-mbit=100"], &[&["link"]]);
