@@ -67,7 +67,7 @@ pub(crate) fn spiral(k: usize, count: usize) -> Vec3 {
 
 /// Unit vectors in `rows` rows from the top down, each with the relative area that it stands for. Unlike a
 /// spiral or most t-designs, the grid is its own mirror image along every axis, and so keeps a layout's symmetry.
-pub(crate) fn grid(rows: u32) -> impl Iterator<Item = (Vec3, f64)> {
+pub fn grid(rows: u32) -> impl Iterator<Item = (Vec3, f64)> {
     let middles = |count: u32| (0..count).map(move |k| (f64::from(k) + 0.5) / f64::from(count));
     middles(rows).flat_map(move |down| {
         let area = (std::f64::consts::PI * down).sin();

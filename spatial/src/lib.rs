@@ -8,6 +8,7 @@
 
 mod align;
 mod ambisonic;
+mod ambix;
 mod bed;
 mod coverage;
 mod cube;
@@ -28,11 +29,12 @@ mod spec;
 mod vbap;
 
 pub use align::{Alignment, align, radius};
+pub use ambix::{ambix_rotation, encode_ambix};
 pub use bed::{BedFormat, BedPanner, MatrixRow, from_ypr};
 pub use coverage::Hole;
 pub use distance::{DistanceLaw, FARTHEST_M, Falloff, focus_gain};
 pub use geo::Geo;
-pub use geometry::{from_aed, to_aed, turn_left};
+pub use geometry::{from_aed, grid as sphere_grid, to_aed, turn_left};
 /// A turn of the whole sound field.
 pub use glam::DQuat as Rotation;
 /// A position or direction in metres: x right, y front, z up.

@@ -7,7 +7,7 @@ mod channels;
 mod field;
 mod fit;
 mod format;
-mod rotation;
+pub(crate) mod rotation;
 
 use crate::{DEFAULT_ORDER, Decoder, Layout, MAX_ORDER, Pan, Panner, PannerSpec, Placement, Rotation, Vec3};
 use field::Field;

@@ -29,14 +29,14 @@ pub fn from_ypr(degrees: [f64; 3]) -> Rotation {
 
 /// Plane waves, and how much of each makes up each harmonic.
 #[derive(Debug)]
-pub(super) struct Waves {
+pub(crate) struct Waves {
     directions: [Vec3; WAVES],
     /// Indexed by ACN.
     amounts: Vec<[f32; WAVES]>,
 }
 
 /// The waves, encoded after a rotation.
-pub(super) struct Turned<'a> {
+pub(crate) struct Turned<'a> {
     amounts: &'a [[f32; WAVES]],
     /// `None` for no rotation, which is then free of rounding.
     encoded: Option<[Harmonics; WAVES]>,
