@@ -1,0 +1,10 @@
+//! Acoustics that is worked out ahead of time. Internal to Periphon, with no stable API.
+//!
+//! An [`Hrtf`] gives the responses of two ears to any direction, and [`EarFilters`] turns it into the
+//! convolutions that headphones need. All of it allocates, so none of it belongs on an audio thread.
+
+mod fourier;
+mod hrtf;
+mod taps;
+
+pub use hrtf::{EarFilters, EarPath, HrirSet, Hrtf, HrtfError, Structural};
