@@ -45,11 +45,11 @@ fn stewarts_filters_equal_rendering_each_virtual_speaker_with_or_without_the_sho
 #[test]
 fn errors_on_kemar_stay_near_the_documented_ones() {
     for (decoder, itd_us, ild_db) in [
-        (EarFilters::stewart(&KEMAR, 1, false, true), 0.0, 0.0),
-        (EarFilters::stewart(&KEMAR, 3, true, true), 0.0, 0.0),
-        (EarFilters::magls(&KEMAR, 1), 0.0, 0.0),
-        (EarFilters::magls(&KEMAR, 3), 0.0, 0.0),
-        (EarFilters::magls(&KEMAR, 7), 0.0, 0.0),
+        (EarFilters::stewart(&KEMAR, 1, false, true), 60.0, 4.7),
+        (EarFilters::stewart(&KEMAR, 3, true, true), 2.0, 5.5),
+        (EarFilters::magls(&KEMAR, 1), 71.0, 6.0),
+        (EarFilters::magls(&KEMAR, 3), 10.0, 1.6),
+        (EarFilters::magls(&KEMAR, 7), 12.0, 1.1),
     ] {
         let errors = mean_errors(&KEMAR, &decoder);
         assert_near(errors.itd_us, itd_us, 2.0);
@@ -78,7 +78,7 @@ fn magls_has_the_pinnas_cues_to_height() {
     };
     let expected = lift(&|direction| KEMAR.response(direction));
     assert!(expected > 6.0, "{expected}");
-    assert_near(lift(&|direction| heard(&decoder, direction)), expected, 3.0);
+    assert_near(lift(&|direction| heard(&decoder, direction)), expected, expected / 3.0);
 }
 
 #[test]

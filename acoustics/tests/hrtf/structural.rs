@@ -44,7 +44,7 @@ fn the_room_is_quiet_late_and_different_in_each_ear() {
     assert_eq!(wet[0][..dry[0].len()], dry[0]);
     let [left, right] = wet.each_ref().map(|ear| &ear[dry[0].len()..]);
     let product: f32 = left.iter().zip(right).map(|(a, b)| a * b).sum();
-    assert_near(f64::from(product) / (energy(left) * energy(right)).sqrt(), 0.0, 0.2);
+    assert_near(f64::from(product) / (energy(left) * energy(right)).sqrt(), 0.0, 0.01);
     assert_near(error_db(&wet, &dry), -24.0, 4.0);
 }
 

@@ -1,25 +1,28 @@
 //! The HDF5 container of a SOFA file.
 //!
-//! This uses `sofar`'s parser but not its reader, which takes a variable that it cannot parse for an empty one
-//! and a missing sample rate for 48 kHz.
+//! This takes a general HDF5 reader. Those made for SOFA know only some of the ways to store one, and refuse a
+//! file for its size, its chunks, or an accent in its author's name.
 
 use std::fs::File;
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use sofar::hdf::{DataObject, ParsedHdf, parse_with_children};
+use hdf5_reader::error::Error;
+use hdf5_reader::group::Group;
+use hdf5_reader::{Attribute, Dataset, Datatype, H5Type, Hdf5File};
 
 use crate::hrtf::HrtfError;
 
 const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const MOST_BYTES: u64 = 512 << 20;
+/// A small file can unpack to any size.
+const MOST_VALUES: u64 = MOST_BYTES / 8;
+const SMALLER: &str = "use a set with fewer directions or shorter responses";
 pub(super) const CHOOSE: &str = "choose a .sofa file of the SimpleFreeFieldHRIR convention";
-pub(super) const REWRITE: &str = "fetch it again, or if other programs read it, rewrite it with \
-                                  `nccopy -k nc4 -F none -c / OLD.sofa NEW.sofa`";
 
 /// The whole file, if it starts like HDF5 and is as long as it says.
-pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, HrtfError> {
+fn bytes(path: &Path) -> Result<Vec<u8>, HrtfError> {
     let unreadable =
         |error| HrtfError::new(format!("cannot read it: {error}"), "check the path and its permissions");
     // Before opening, which would wait for ever on a pipe.
@@ -29,7 +32,7 @@ pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, HrtfError> {
     }
     if metadata.len() > MOST_BYTES {
         let problem = format!("it has {} MB, and the limit is {}", metadata.len() >> 20, MOST_BYTES >> 20);
-        return Err(HrtfError::new(problem, "use a set with fewer directions or shorter responses"));
+        return Err(HrtfError::new(problem, SMALLER));
     }
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)).map_err(unreadable)?;
@@ -57,25 +60,25 @@ fn declared_length(bytes: &[u8]) -> Option<u64> {
     (bytes[size_at] == 8).then(|| u64::from_le_bytes(*address))
 }
 
-pub(super) struct Container<'a>(ParsedHdf<'a>);
+pub(super) struct Container(Group);
 
-impl<'a> Container<'a> {
-    pub fn parse(bytes: &'a [u8]) -> Result<Self, HrtfError> {
-        let parsed = guarded(|| parse_with_children(bytes).ok());
-        parsed.map(Self).ok_or_else(|| HrtfError::new("it is damaged, or is HDF5 but not SOFA", REWRITE))
+impl Container {
+    pub fn open(path: &Path) -> Result<Self, HrtfError> {
+        let bytes = bytes(path)?;
+        guarded("it", || Hdf5File::from_vec(bytes)?.root_group()).map(Self)
     }
 
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        attribute(&self.0.root, name)
+    pub fn attribute(&self, name: &str) -> Result<Option<String>, HrtfError> {
+        let all = guarded("its list of attributes", || self.0.attributes())?;
+        Ok(text(&all, name))
     }
 
     pub fn optional(&self, name: &'static str) -> Result<Option<Variable>, HrtfError> {
-        if !self.0.root.child_directories.iter().any(|child| child.name == name) {
-            return Ok(None);
-        }
-        let variable = guarded(|| Variable::new(name, &self.0.get_child(name)?.ok()?));
-        let problem = || format!("{name} is damaged, or stored in a way that cannot be read");
-        variable.map(Some).ok_or_else(|| HrtfError::new(problem(), REWRITE))
+        let find = || match self.0.dataset(name) {
+            Err(Error::DatasetNotFound(_)) => Ok(None),
+            found => found.map(Some),
+        };
+        guarded(name, find)?.map(|dataset| Variable::read(name, &dataset)).transpose()
     }
 
     pub fn required(&self, name: &'static str) -> Result<Variable, HrtfError> {
@@ -83,14 +86,23 @@ impl<'a> Container<'a> {
     }
 }
 
-/// The parser does unchecked arithmetic on what it reads.
-fn guarded<T>(parse: impl FnOnce() -> Option<T>) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(parse)).ok().flatten()
+/// Runs a step of the reader, whose panic on a damaged file must not end a show.
+fn guarded<T>(part: &str, read: impl FnOnce() -> Result<T, Error>) -> Result<T, HrtfError> {
+    let detail = match catch_unwind(AssertUnwindSafe(read)) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "the HDF5 reader gave up".into(),
+    };
+    Err(HrtfError::new(format!("{part} is damaged ({detail})"), "fetch or export the file again"))
 }
 
-fn attribute<'a>(object: &'a DataObject, name: &str) -> Option<&'a str> {
-    let found = object.parsed_attributes.iter().find(|attribute| attribute.name == name)?;
-    found.value.as_deref().map(str::trim)
+fn text(attributes: &[Attribute], name: &str) -> Option<String> {
+    let found = attributes.iter().find(|attribute| attribute.name == name)?;
+    Some(found.read_string().ok()?.trim().to_owned())
+}
+
+fn numbers<T: H5Type + Copy>(dataset: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>, Error> {
+    Ok(dataset.read_array::<T>()?.iter().map(|&value| widen(value)).collect())
 }
 
 /// An array of numbers that is not empty.
@@ -103,28 +115,27 @@ pub(super) struct Variable {
 }
 
 impl Variable {
-    fn new(name: &'static str, object: &DataObject) -> Option<Self> {
-        let (class, size) = (object.dt.class_and_version & 0xf, object.dt.size as usize);
-        let decode: fn([u8; 8]) -> f64 = match (class, size) {
-            (0, 4) => |[a, b, c, d, ..]| i32::from_le_bytes([a, b, c, d]).into(),
-            (0, 8) => |bytes| i64::from_le_bytes(bytes) as f64,
-            (1, 4) => |[a, b, c, d, ..]| f32::from_le_bytes([a, b, c, d]).into(),
-            (1, 8) => f64::from_le_bytes,
-            _ => return None,
-        };
-        let number = |stored: &[u8]| {
-            let mut bytes = [0; 8];
-            bytes[..size].copy_from_slice(stored);
-            if object.dt.class_bit_field & 1 == 1 {
-                bytes[..size].reverse(); // Big-endian.
+    fn read(name: &'static str, dataset: &Dataset) -> Result<Self, HrtfError> {
+        match guarded(name, || dataset.num_elements())? {
+            0 => return Err(HrtfError::bad_data(format!("{name} is empty"))),
+            1..=MOST_VALUES => {}
+            count => {
+                let problem = format!("{name} has {count} values, and the limit is {MOST_VALUES}");
+                return Err(HrtfError::new(problem, SMALLER));
             }
-            decode(bytes)
-        };
-        let values: Vec<f64> = object.data.chunks_exact(size).map(number).collect();
-        let shape: Vec<usize> = object.ds.dimension_size.iter().map(|&length| length as usize).collect();
-        let count = shape.iter().try_fold(1_usize, |count, &length| count.checked_mul(length))?;
-        let coordinates = attribute(object, "Type").map(str::to_lowercase);
-        (count > 0 && count == values.len()).then_some(Self { name, shape, values, coordinates })
+        }
+        guarded(name, || {
+            // The standard asks for doubles, but scripts write whatever they have.
+            let values = match dataset.dtype() {
+                Datatype::FloatingPoint { size: 4, .. } => numbers::<f32>(dataset, f64::from),
+                Datatype::FixedPoint { size: 4, .. } => numbers::<i32>(dataset, f64::from),
+                Datatype::FixedPoint { size: 8, .. } => numbers::<i64>(dataset, |value| value as f64),
+                _ => numbers::<f64>(dataset, f64::from),
+            }?;
+            let shape = dataset.shape().iter().map(|&length| length as usize).collect();
+            let coordinates = text(&dataset.attributes(), "Type").map(|kind| kind.to_lowercase());
+            Ok(Self { name, shape, values, coordinates })
+        })
     }
 
     /// A row of `width` values for each of `count` measurements. The file may give one for all.

@@ -15,9 +15,8 @@ const CONVENTIONS: [&str; 2] = ["SimpleFreeFieldHRIR", "GeneralFIR"];
 const LONGEST_DELAY_S: f64 = 0.02;
 
 pub(super) fn read(path: &Path) -> Result<HrirSet, HrtfError> {
-    let bytes = file::bytes(path)?;
-    let file = Container::parse(&bytes)?;
-    match file.attribute("SOFAConventions") {
+    let file = Container::open(path)?;
+    match file.attribute("SOFAConventions")?.as_deref() {
         Some(convention) if CONVENTIONS.contains(&convention) => {}
         Some(other) => return Err(HrtfError::new(format!("its convention is {other:?}"), CHOOSE)),
         None => return Err(HrtfError::new("it names no SOFA convention", CHOOSE)),

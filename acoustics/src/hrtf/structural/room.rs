@@ -21,7 +21,7 @@ pub(in crate::hrtf) fn room(sample_rate: u32) -> Pair {
     let rate = f64::from(sample_rate);
     let (start, end) = (taps::frames(START_S, sample_rate), taps::frames(END_S, sample_rate));
     let smoothing = 1.0 - (-TAU * CUTOFF_HZ / rate).exp();
-    [1, 2].map(|seed| {
+    let [left, mut right] = [1, 2].map(|seed| {
         let (mut random, mut noise) = (fastrand::Rng::with_seed(seed), 0.0);
         let mut tail = vec![0.0; end];
         for (frame, tap) in tail[start..].iter_mut().enumerate() {
@@ -29,7 +29,12 @@ pub(in crate::hrtf) fn room(sample_rate: u32) -> Pair {
             *tap = (noise * 1e-3_f64.powf(frame as f64 / rate / RT60_S)) as f32;
         }
         taps::fade(&mut tail[start..], start / 2, end / 4);
-        // Each ear by itself, so that chance does not pull the room to one side.
+        tail
+    });
+    // So little noise is alike in both ears by chance, and louder in one, unless both are put right.
+    let alike: f32 = left.iter().zip(&right).map(|(left, right)| left * right).sum();
+    taps::add(&mut right, &left, -alike / taps::energy(&left) as f32);
+    [left, right].map(|tail| {
         let gain = (10_f64.powf(LEVEL_DB / 10.0) / Meter::new(sample_rate, end).power(&tail)).sqrt() as f32;
         tail.iter().map(|tap| tap * gain).collect()
     })
