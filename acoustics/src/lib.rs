@@ -3,6 +3,7 @@
 //! An [`Hrtf`] gives the responses of two ears to any direction, and [`EarFilters`] turns it into the
 //! convolutions that headphones need. All of it allocates, so none of it belongs on an audio thread.
 
+pub mod fit;
 mod fourier;
 mod hrtf;
 mod taps;

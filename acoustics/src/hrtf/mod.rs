@@ -49,9 +49,10 @@ impl Hrtf {
         Self { sample_rate, head, room: structural.room.then(|| structural::room(sample_rate)) }
     }
 
-    /// Reads a SOFA file, and prepares it like [`from_set`](Self::from_set).
+    /// Reads a SOFA file or a [fitted](crate::fit) profile, and prepares it like [`from_set`](Self::from_set).
     pub fn open(path: &Path, sample_rate: u32) -> Result<Self, HrtfError> {
-        sofa::read(path).and_then(|set| Self::from_set(set, sample_rate)).map_err(|error| error.in_file(path))
+        let set = if crate::fit::is_profile(path) { crate::fit::read(path) } else { sofa::read(path) };
+        set.and_then(|set| Self::from_set(set, sample_rate)).map_err(|error| error.in_file(path))
     }
 
     /// Checks a set, converts it to `sample_rate`, sets its level, and trims both ends of its responses.
