@@ -50,7 +50,8 @@ fn count() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..=bounds::CHANNELS as i64)
 }
 
-fn address(text: &str) -> Result<SocketAddr, &'static str> {
+/// A port of this machine alone, or IP:PORT.
+pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let local = text.strip_prefix("localhost:").unwrap_or(text).parse::<u16>();
     let address = local.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse());
     address.map_err(|_| "write 9000 for this machine only, or 0.0.0.0:9000 for any; names are not looked up")

@@ -17,7 +17,7 @@ use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
 use crate::commands::{
-    controller, demo, export, gains, identify, import, node, render, run, schema, send, status,
+    controller, demo, export, gains, hrtf, identify, import, node, render, run, schema, send, status,
 };
 
 /// Spatial sound on loudspeaker arrays spread over many computers.
@@ -59,6 +59,9 @@ enum Command {
     Send(send::Args),
     /// Have a running controller play a burst on each speaker in turn, and name it
     Identify(identify::Args),
+    /// Fit an HRTF to a listener, for headphones (experimental)
+    #[command(subcommand)]
+    Hrtf(hrtf::Command),
 }
 
 fn main() -> ExitCode {
@@ -67,6 +70,7 @@ fn main() -> ExitCode {
         Command::Run(args) => Some(&args.controller.jack),
         Command::Controller(args) => Some(&args.jack),
         Command::Node(args) => Some(&args.jack),
+        Command::Hrtf(command) => Some(command.jack()),
         _ => None,
     };
     if let Some(server) = jack.and_then(|jack| jack.jack_server.as_ref()) {
@@ -89,6 +93,7 @@ fn main() -> ExitCode {
         Command::Status(args) => process::block_on(|stop| status::run(args, stop)),
         Command::Send(args) => process::block_on(|stop| send::run(args, stop)),
         Command::Identify(args) => process::block_on(|stop| identify::run(args, stop)),
+        Command::Hrtf(command) => process::block_on(|stop| hrtf::run(command, stop)),
         Command::Check(args) => {
             process::block_on(|stop| process::until_stopped(stop, move || commands::check::run(&args)))
         }

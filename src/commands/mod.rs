@@ -5,6 +5,7 @@ pub mod controller;
 pub mod demo;
 pub mod export;
 pub mod gains;
+pub mod hrtf;
 pub mod identify;
 pub mod import;
 pub mod node;

@@ -8,6 +8,7 @@ mod cues;
 mod dis;
 mod editing;
 mod faults;
+mod fitting;
 mod import;
 mod jack;
 mod maps;
