@@ -104,6 +104,7 @@ fn a_profile_outlives_its_set_and_no_other_file_is_overwritten() {
     assert_says(&fit(folder, "done.json --rounds 2 --wav out", &answers(1..=22)), "finished");
     assert_says(&fit(folder, "next.json --set done.json --wav out", "0 0\n"), "paused after 1 of 132");
     fs::write(folder.join("notes.json"), "{\"version\": 1}").unwrap();
+    fs::write(folder.join("empty.json"), "").unwrap();
     let files = || ["done.json", "next.json", "notes.json"].map(|name| fs::read(folder.join(name)).unwrap());
     let before = files();
     for (flags, words) in [
@@ -111,6 +112,7 @@ fn a_profile_outlives_its_set_and_no_other_file_is_overwritten() {
         ("notes.json --wav out", "not an HRTF profile"),
         ("next.json --seed 2 --wav out", "begun with `--seed 1`"),
         ("next.json --backend sim --record done.json", "is taken"),
+        ("new.json --set empty.json --wav out", "not an HRTF profile"),
         ("new.json --set absent.sofa --wav out", "absent.sofa"),
         ("absent/new.json --wav out", "cannot save absent/new.json"),
     ] {

@@ -69,8 +69,11 @@ impl ProfileFile {
     }
 }
 
-/// Whether the file begins like JSON, which a SOFA file never does.
+/// Whether the file is named like JSON or begins like it, which a SOFA file never does.
 pub(crate) fn is_profile(path: &Path) -> bool {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+        return true;
+    }
     let mut start = Vec::new();
     // Opening a pipe would wait for ever.
     path.is_file()

@@ -262,7 +262,7 @@ fn a_profile_reads_the_same_with_a_mark_crlf_or_utf_16() {
     let (mut fitting, folder) = (fitting(1, 2), tempfile::tempdir().unwrap());
     flounder(&mut fitting, 15);
     let text = format!("\u{FEFF}{}", profile::encode(&fitting).replace('\n', "\r\n"));
-    let path = folder.path().join("me.json");
+    let path = folder.path().join("me.profile");
     for bytes in [text.encode_utf16().flat_map(u16::to_le_bytes).collect(), text.into_bytes()] {
         std::fs::write(&path, bytes).unwrap();
         assert!(is_profile(&path));
