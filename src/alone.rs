@@ -123,7 +123,7 @@ fn bare(outputs: u32, limit_db: f64) -> proto::Setup {
     }
 }
 
-/// Just what a controller would send the node.
+/// The node's speakers, just as a controller would send them.
 fn from_show(path: &Path, name: &str) -> Outcome<(proto::Setup, Library)> {
     let array = Array::new(periphon_show::load(path)?);
     let names = || array.nodes.iter().map(|node| node.name.as_str());
@@ -132,11 +132,11 @@ fn from_show(path: &Path, name: &str) -> Outcome<(proto::Setup, Library)> {
         let cause = format!("{} has no node named `{name}`", path.display());
         mistake(cause, format!("give `--name` one of its nodes, such as `{near}`"))
     })?;
-    let mut library = Library::default();
-    for filter in node.setup.speakers.iter().flat_map(|speaker| &speaker.filters) {
+    let (setup, mut library) = (node.setup.without_buses(), Library::default());
+    for filter in setup.speakers.iter().flat_map(|speaker| &speaker.filters) {
         if !library.has(filter.id) {
             library.insert(filter.id, Kernel::new(&array.filters[&filter.id]));
         }
     }
-    Ok((node.setup.clone(), library))
+    Ok((setup, library))
 }

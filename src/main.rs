@@ -1,6 +1,7 @@
 //! Periphon plays spatial sound through loudspeaker arrays spread over many computers.
 
 mod alone;
+mod binaural;
 mod check;
 mod children;
 mod client;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use periphon_controller::{Array, Rehearsal, Script};
+use periphon_controller::{Array, Place, Rehearsal, Script};
 use periphon_dsp::{BLOCK, Cpu, Kernel, Mix};
 use periphon_node::{Intake, Library, Malformed, Renderer, Setup};
 
@@ -19,10 +19,12 @@ struct Node {
 
 /// Renders a show block by block.
 pub struct Offline {
-    array: Arc<Array>,
+    /// The headphones' ears if the show has any, and otherwise its speakers.
+    places: Vec<Place>,
     cpu: Cpu,
     rehearsal: Rehearsal,
-    nodes: Vec<Node>,
+    /// None for one that is not heard.
+    nodes: Vec<Option<Node>>,
     /// Frames of the renderers' latency still to be left out.
     skip: usize,
     interleaved: Vec<f32>,
@@ -35,15 +37,27 @@ impl Offline {
         let rehearsal = Rehearsal::new(&array, script)?;
         let mut library = Library::default();
         array.filters.iter().for_each(|(&id, taps)| library.insert(id, Kernel::new(taps)));
-        let nodes = array.nodes.iter().map(|node| {
+        let headset = array.headset.as_ref();
+        let places = headset.map_or(array.places.clone(), |headset| headset.ears.into());
+        let nodes = array.nodes.iter().enumerate().map(|(index, node)| {
+            if places.iter().all(|place| place.node != index) {
+                return Ok(None);
+            }
             let setup = Setup::new(node.setup.clone()).map_err(broken)?;
             let intake = Intake::new(&setup);
-            Ok(Node { mix: intake.new_mix(), intake, renderer: Renderer::new(&setup, &library) })
+            Ok(Some(Node { mix: intake.new_mix(), intake, renderer: Renderer::new(&setup, &library) }))
         });
         let nodes = nodes.collect::<Outcome<Vec<_>>>()?;
-        let skip = nodes.first().map_or(0, |node| node.renderer.latency()) + array.filter_latency_frames();
-        let interleaved = vec![0.0; BLOCK * array.places.len()];
-        Ok(Self { array, cpu: Cpu::best(), rehearsal, nodes, skip, interleaved })
+        let skip = nodes.iter().flatten().next().map_or(0, |node| node.renderer.latency())
+            + array.filter_latency_frames()
+            + headset.map_or(0, |headset| headset.latency_frames);
+        let interleaved = vec![0.0; BLOCK * places.len()];
+        Ok(Self { places, cpu: Cpu::best(), rehearsal, nodes, skip, interleaved })
+    }
+
+    /// How many samples a frame has.
+    pub fn channels(&self) -> usize {
+        self.places.len()
     }
 
     /// Starts a fade to silence.
@@ -51,19 +65,21 @@ impl Offline {
         self.rehearsal.fade_out();
     }
 
-    /// The next frames, at most a block of them, with a sample for each speaker in the show's order.
+    /// The next frames, at most a block of them, with a sample for each ear, or each speaker in the show's order.
     pub fn next(&mut self) -> Outcome<&[f32]> {
         let blocks = self.rehearsal.next_blocks()?;
         for (node, block) in self.nodes.iter_mut().zip(&blocks) {
+            let Some(node) = node else { continue };
             node.intake.prepare(block, &mut node.mix).map_err(broken)?;
             node.mix.run(self.cpu, node.renderer.inputs());
+            node.renderer.steer(&block.steering);
             node.renderer.render();
         }
-        let places = &self.array.places;
+        let places = &self.places;
         for (strip, rows) in self.interleaved.chunks_exact_mut(STRIP * places.len()).enumerate() {
             for (column, place) in places.iter().enumerate() {
-                let samples =
-                    &self.nodes[place.node].renderer.outputs()[place.target][strip * STRIP..][..STRIP];
+                let Some(node) = &self.nodes[place.node] else { continue };
+                let samples = &node.renderer.slots()[place.target][strip * STRIP..][..STRIP];
                 for (row, &sample) in samples.iter().enumerate() {
                     rows[row * places.len() + column] = sample;
                 }

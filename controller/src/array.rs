@@ -8,43 +8,11 @@ use periphon_proto as proto;
 use periphon_show::{Role, Show};
 use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
 
+use crate::headset::Placed;
 use crate::index::Index;
 use crate::scene::{SILENT_DB, Scene};
 use crate::tuning::Tuner;
-
-/// Where a speaker is played. It stays the same through edits of the show, unless its node or channel changes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
-    /// The index of its node in the array.
-    pub node: usize,
-    /// Its index among that node's speakers.
-    pub target: usize,
-}
-
-impl Place {
-    /// As one number, by which a sorted list of routes splits into a run for each node.
-    pub fn output(self) -> u32 {
-        (self.node << 16 | self.target) as u32
-    }
-
-    pub(crate) fn of(output: u32) -> Self {
-        Self { node: output as usize >> 16, target: output as usize & 0xFFFF }
-    }
-}
-
-/// A node that is in the show, or was before an edit.
-#[derive(Clone, Debug)]
-pub struct Node {
-    /// Its name.
-    pub name: String,
-    /// What it is told. It includes, muted, the speakers that edits have removed.
-    pub setup: proto::Setup,
-    /// Whether its speakers are driven through `gains_out`, so that it never joins.
-    pub external: bool,
-    pub(crate) trim_ms: f64,
-    /// Whether it still has a speaker.
-    pub(crate) in_show: bool,
-}
+use crate::{Headset, Node, Place};
 
 /// A show, its nodes' setups, and the way from one to the other.
 #[derive(Debug)]
@@ -55,6 +23,8 @@ pub struct Array {
     pub nodes: Vec<Node>,
     /// Where each speaker is played, in the show's order.
     pub places: Vec<Place>,
+    /// The headphones, if the show has any.
+    pub headset: Option<Arc<Headset>>,
     /// The taps of each FIR filter that the setups name.
     pub filters: HashMap<u64, Arc<[f32]>>,
     /// Where alignment makes each speaker seem to stand.
@@ -105,27 +75,16 @@ impl Array {
             speakers: Vec::new(),
             revision,
             local_inputs,
+            buses: Vec::new(),
         };
-        for node in &mut nodes {
-            let muted =
-                |old: &proto::Speaker| proto::Speaker { channel: old.channel, ..proto::Speaker::default() };
-            node.setup = proto::Setup {
-                speakers: node.setup.speakers.iter().map(muted).collect(),
-                ..template.clone()
-            };
-            node.in_show = false;
-        }
-        let indices = show.nodes.iter().map(|wanted| {
-            let fresh = || Node {
-                name: wanted.name.clone(),
-                setup: template.clone(),
-                external: false,
-                trim_ms: 0.0,
-                in_show: true,
-            };
+        nodes.iter_mut().for_each(|node| node.vacate(&template));
+        let only =
+            show.headphones.as_ref().filter(|headphones| headphones.alone).map(|headphones| headphones.node);
+        let indices = show.nodes.iter().enumerate().map(|(number, wanted)| {
+            let fresh = || Node::new(&wanted.name, &template);
             let index = find_or_add(&mut nodes, |node| node.name == wanted.name, fresh);
             (nodes[index].trim_ms, nodes[index].in_show) = (wanted.trim_ms, true);
-            nodes[index].external = wanted.external;
+            nodes[index].external = wanted.external || only.is_some_and(|only| only != number);
             index
         });
         let indices: Vec<usize> = indices.collect();
@@ -133,16 +92,16 @@ impl Array {
         let (alignments, mut tuner) = (alignments(&show), Tuner::new(&show));
         let places = show.speakers.iter().zip(&alignments).zip(&node_gains_db).map(
             |((speaker, alignment), &gain_db)| {
-                let (node, tuned) = (indices[speaker.node], tuner.tune(speaker, gain_db, alignment));
-                let speakers = &mut nodes[node].setup.speakers;
-                let target =
-                    find_or_add(speakers, |old| old.channel == speaker.channel, proto::Speaker::default);
-                speakers[target] = tuned;
-                Place { node, target }
+                let node = indices[speaker.node];
+                Place { node, target: nodes[node].put(tuner.tune(speaker, gain_db, alignment)) }
             },
         );
-        let (places, apparent) =
-            (places.collect(), alignments.iter().map(|alignment| alignment.apparent).collect());
+        let places: Vec<Place> = places.collect();
+        let placed = Placed { show: &show, places: &places, alignments: &alignments };
+        let headset = show.headphones.as_ref().map(|headphones| {
+            Arc::new(Headset::wire(headphones, indices[headphones.node], &placed, &mut nodes, &mut tuner))
+        });
+        let apparent = alignments.iter().map(|alignment| alignment.apparent).collect();
         let (mut sounds, [celsius, humidity]) =
             (show.sources.iter().chain(show.world.sounds.iter().map(|sound| &sound.source)), show.world.air);
         let air = sounds
@@ -154,6 +113,7 @@ impl Array {
             show,
             nodes,
             places,
+            headset,
             apparent,
             node_gains_db,
             revision,

@@ -29,8 +29,11 @@ impl Handle {
         let scene = self.desk.snapshot();
         let array = &scene.array;
         let index = array.speaker(&printable(&request.speaker)).map_err(Status::not_found)?;
+        // Where only headphones play, that is where it is heard.
+        let alone = array.show.headphones.as_ref().is_some_and(|headphones| headphones.alone);
         let place = array.places[index];
-        let node = self.cluster.status().get(place.node).map_or(NodeState::Lost, |(node, _)| node.state());
+        let home = array.headset.as_ref().filter(|_| alone).map_or(place.node, |headset| headset.node());
+        let node = self.cluster.status().get(home).map_or(NodeState::Lost, |(node, _)| node.state());
         let silence = [
             (scene.master.mute, "the master is muted".to_owned()),
             (array.show.speakers[index].mute, "the show mutes it".to_owned()),
@@ -39,7 +42,7 @@ impl Handle {
                 !scene.speakers[index].solo && scene.speakers.iter().any(|speaker| speaker.solo),
                 "another speaker is soloed".to_owned(),
             ),
-            (array.nodes[place.node].external, "its node is external, and gets no audio".to_owned()),
+            (array.nodes[home].external, "its node is external, and gets no audio".to_owned()),
             (node != NodeState::Playing, format!("its node is {}", node.name())),
         ];
         if let Some((_, cause)) = silence.into_iter().find(|(holds, _)| *holds) {

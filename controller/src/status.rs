@@ -50,6 +50,13 @@ impl Handle {
             lock(&self.progress.input_problems).values().flatten().cloned().collect();
         advice.extend(lock(&self.progress.edit_problem).clone());
         advice.extend(lock(&self.progress.state_problem).clone());
+        if array.headset.as_ref().is_some_and(|headset| headset.turning.is_none())
+            && scene.head.ypr != [0.0; 3]
+        {
+            advice.push(
+                "the headphones' `direct` decoder cannot follow the head: use `decoder: magls`".to_owned(),
+            );
+        }
         let blocks = self.progress.blocks.load(Relaxed);
         Status {
             software: SOFTWARE.to_owned(),

@@ -79,7 +79,8 @@ impl<'a> Tuner<'a> {
         }
     }
 
-    fn name(&mut self, taps: &Arc<[f32]>) -> proto::Filter {
+    /// Names a filter by its taps, and keeps them for the nodes to fetch.
+    pub fn name(&mut self, taps: &Arc<[f32]>) -> proto::Filter {
         let (id, _) = self.filters.entry(taps.as_ptr()).or_insert_with(|| {
             let mut hasher = DefaultHasher::new();
             hasher.write(bytemuck::cast_slice(taps));

@@ -81,9 +81,9 @@ fn resampler(c: &mut Criterion) {
 /// Sixteen filters of 2 s. The load is even if each of a round's 32 blocks takes about as long.
 fn convolver(c: &mut Criterion) {
     let kernel = || std::sync::Arc::new(Kernel::new(&noise().repeat(375)));
-    let mut convolvers: Vec<_> = (0..16).map(|phase| Convolver::new(kernel(), phase)).collect();
+    let mut convolvers: Vec<_> = (0..16).map(|phase| Convolver::single(kernel(), phase)).collect();
     let (cpu, input) = (Cpu::best(), noise());
-    let mut block = || convolvers.iter_mut().for_each(|convolver| convolver.process(cpu, &mut input.clone()));
+    let mut block = || convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, &mut input.clone()));
     c.bench_function("convolver", |b| b.iter(&mut block));
     let mut times = [const { Vec::new() }; 32];
     for turn in 0..3200 {

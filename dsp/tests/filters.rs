@@ -94,18 +94,45 @@ fn a_convolver_matches_the_plain_sum_at_every_length_and_phase_and_after_clearin
         }
         let kernel = Arc::new(Kernel::new(&taps));
         for cpu in Cpu::all() {
-            let mut convolver = Convolver::new(Arc::clone(&kernel), phase);
-            (0..77).for_each(|_| convolver.process(cpu, &mut Block([1.0; BLOCK])));
+            let mut convolver = Convolver::single(Arc::clone(&kernel), phase);
+            (0..77).for_each(|_| convolver.filter(cpu, &mut Block([1.0; BLOCK])));
             convolver.clear();
             for (input, plain) in input.as_chunks::<BLOCK>().0.iter().zip(plain.chunks(BLOCK)) {
                 let mut block = Block(*input);
-                convolver.process(cpu, &mut block);
+                convolver.filter(cpu, &mut block);
                 assert!(
                     block.iter().zip(plain).all(|(got, want)| (got - want).abs() < 3e-6),
                     "{length} taps, {}",
                     cpu.name()
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn a_convolver_of_many_paths_matches_the_plain_sums_through_long_silences() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let filters = [(0, 0, 300), (0, 2, 30_000), (1, 0, 17_000), (1, 2, 2000), (3, 2, 9), (0, 3, 20_000)].map(
+        |(input, output, length)| (input, output, (0..length).map(|_| rng.f32() - 0.5).collect::<Vec<_>>()),
+    );
+    let (mut inputs, mut plain) = (vec![vec![0.0; 900 * BLOCK]; 4], vec![vec![0.0; 900 * BLOCK]; 4]);
+    for _ in 0..24 {
+        let (input, at, height) = (rng.usize(..4), rng.usize(..900 * BLOCK), rng.f32() - 0.5);
+        inputs[input][at] += height;
+        for (_, output, taps) in filters.iter().filter(|filter| filter.0 == input) {
+            plain[*output][at..].iter_mut().zip(taps).for_each(|(sum, tap)| *sum += height * tap);
+        }
+    }
+    let paths =
+        filters.map(|(input, output, taps)| Path { input, output, kernel: Arc::new(Kernel::new(&taps)) });
+    let (mut convolver, mut outputs) = (Convolver::new(&paths, 5), [Block::SILENCE; 4]);
+    for at in (0..900).map(|block| block * BLOCK) {
+        let blocks: Vec<Block> =
+            inputs.iter().map(|input| Block(*input[at..].first_chunk().unwrap())).collect();
+        convolver.process(Cpu::best(), &blocks, &mut outputs);
+        for (got, want) in outputs.iter().zip(&plain) {
+            assert!(got.iter().zip(&want[at..]).all(|(got, want)| (got - want).abs() < 3e-6), "at {at}");
         }
     }
 }

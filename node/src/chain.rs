@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use periphon_dsp::{Block, Cascade, Convolver, Cpu, Delay, Kernel};
+use periphon_dsp::{Block, Cascade, Convolver, Cpu, Delay, Kernel, REACH};
 use periphon_proto as proto;
 
 use crate::Setup;
@@ -29,6 +29,10 @@ impl Library {
         self.0.insert(id, Arc::new(kernel));
     }
 
+    pub(crate) fn kernel(&self, filter: proto::Filter) -> Option<Arc<Kernel>> {
+        self.0.get(&filter.id).cloned()
+    }
+
     /// A speaker's gain. One whose filter is missing stays silent, rather than play unprotected.
     pub(crate) fn gain(&self, speaker: &proto::Speaker) -> f32 {
         if speaker.filters.iter().all(|filter| self.has(filter.id)) { speaker.gain } else { 0.0 }
@@ -40,42 +44,48 @@ impl Library {
     }
 }
 
+/// The frames that a filter is given to fill.
+pub(crate) fn filling_frames(filter: proto::Filter, sample_rate: u32) -> f64 {
+    f64::from(filter.length).min(FILL_S * f64::from(sample_rate))
+}
+
 /// A speaker's filters and delay.
 pub(crate) struct Chain {
     biquads: Cascade,
     convolvers: Vec<Convolver>,
-    delay: Delay,
+    delay: Option<Delay>,
 }
 
 impl Chain {
     pub fn new(speaker: &proto::Speaker, slot: usize, library: &Library) -> Self {
-        let kernels = speaker.filters.iter().filter_map(|filter| library.0.get(&filter.id).cloned());
+        let kernels = speaker.filters.iter().filter_map(|&filter| library.kernel(filter));
+        // Every output waits for the delay's reach. A slot on the way to one must not wait twice.
+        let frames = speaker.delay_frames - if speaker.is_output() { 0.0 } else { REACH as f64 };
         Self {
             biquads: Cascade::new(speaker.biquads.iter().filter_map(biquad)),
-            convolvers: kernels.map(|kernel| Convolver::new(kernel, slot)).collect(),
-            delay: Delay::new(speaker.delay_frames),
+            convolvers: kernels.map(|kernel| Convolver::single(kernel, slot)).collect(),
+            delay: (frames >= 0.0).then(|| Delay::new(frames)),
         }
     }
 
     /// The frames after which a new chain sounds as if it had always been running.
     pub fn warm_up(speaker: &proto::Speaker, sample_rate: u32) -> usize {
         let rate = f64::from(sample_rate);
-        let filling: f64 =
-            speaker.filters.iter().map(|filter| f64::from(filter.length).min(FILL_S * rate)).sum();
+        let filling: f64 = speaker.filters.iter().map(|&filter| filling_frames(filter, sample_rate)).sum();
         (speaker.delay_frames + filling + if speaker.biquads.is_empty() { 0.0 } else { SETTLE_S * rate })
             as usize
     }
 
     pub fn process(&mut self, cpu: Cpu, block: &mut Block) {
         self.biquads.process_block(cpu, block);
-        self.convolvers.iter_mut().for_each(|convolver| convolver.process(cpu, block));
-        self.delay.process(cpu, block);
+        self.convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, block));
+        self.delay.iter_mut().for_each(|delay| delay.process(cpu, block));
     }
 
     /// Forgets the audio that it holds.
     pub fn clear(&mut self) {
         self.biquads.clear();
         self.convolvers.iter_mut().for_each(Convolver::clear);
-        self.delay.clear();
+        self.delay.iter_mut().for_each(Delay::clear);
     }
 }

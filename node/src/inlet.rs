@@ -9,8 +9,8 @@ use periphon_dsp::{BLOCK, Mix};
 use periphon_proto::{self as proto, ClockMode};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use crate::change::Change;
 use crate::ports::Ports;
-use crate::renderer::Change;
 use crate::setup::require;
 use crate::{Intake, Library, Malformed, Renderer, Setup};
 
@@ -20,6 +20,8 @@ const LONGEST_TRIM_MS: f64 = 100.0;
 const SPARE_MS: f64 = 100.0;
 /// Revisions that can be waiting for their blocks.
 const REVISIONS: usize = 32;
+/// Turns that can arrive in one cycle of a card. More are left out, and the next block makes up for them.
+const TURNS: usize = 64;
 
 /// All that a session plays by.
 #[derive(Clone, Debug)]
@@ -59,8 +61,8 @@ impl Terms {
             Swap { change: Change::between(&self.setup, &next.setup, library), trim: next.trim_frames() };
         let inputs = self.setup.local_inputs.len();
         let growth = (new.len() > old.len() || next.setup.local_inputs.len() > inputs).then(|| {
-            let follower =
-                Follower::new(new.len() - old.len(), next.setup.sample_rate, next.card_rate, false);
+            let outputs = next.setup.channels().len() - self.setup.channels().len();
+            let follower = Follower::new(outputs, next.setup.sample_rate, next.card_rate, false);
             Growth {
                 renderer: Renderer::of(&next.setup, old.len()..new.len(), library),
                 ports: Ports::new(&next.setup, inputs, next.card_rate, follower.reach()),
@@ -101,8 +103,12 @@ pub(crate) struct Growth {
 /// One block's work.
 pub(crate) struct Job {
     pub mix: Mix,
+    pub steering: Vec<proto::Steering>,
     pub revision: u32,
 }
+
+/// A block's steering, sent ahead for the sake of its turns.
+pub(crate) struct Turns(pub Vec<proto::Steering>);
 
 /// Anything that the audio thread must not free.
 pub(crate) type Spent = Box<dyn Send>;
@@ -117,6 +123,7 @@ pub struct Inlet {
     newest: Arc<AtomicI64>,
     swaps: Producer<Box<Swap>>,
     growths: Producer<Box<Growth>>,
+    turns: Producer<Box<Turns>>,
     spent: Consumer<Spent>,
 }
 
@@ -127,13 +134,14 @@ pub(crate) struct Outlet {
     newest: Arc<AtomicI64>,
     pub swaps: Consumer<Box<Swap>>,
     pub growths: Consumer<Box<Growth>>,
+    pub turns: Consumer<Box<Turns>>,
     pub spent: Producer<Spent>,
 }
 
 pub(crate) fn inlet(terms: &Terms) -> (Inlet, Outlet) {
     let (writer, reader) = buffer(terms.blocks_for(LONGEST_LATENCY_MS), terms.setup.sample_rate);
     let ((swaps_in, swaps), (growths_in, growths)) = (RingBuffer::new(REVISIONS), RingBuffer::new(REVISIONS));
-    let (spent, spent_out) = RingBuffer::new(256);
+    let ((turns_in, turns), (spent, spent_out)) = (RingBuffer::new(TURNS), RingBuffer::new(256));
     let newest = Arc::new(AtomicI64::new(i64::MIN));
     let inlet = Inlet {
         terms: terms.clone(),
@@ -143,9 +151,10 @@ pub(crate) fn inlet(terms: &Terms) -> (Inlet, Outlet) {
         newest: Arc::clone(&newest),
         swaps: swaps_in,
         growths: growths_in,
+        turns: turns_in,
         spent: spent_out,
     };
-    (inlet, Outlet { reader, newest, swaps, growths, spent })
+    (inlet, Outlet { reader, newest, swaps, growths, turns, spent })
 }
 
 impl Inlet {
@@ -158,11 +167,15 @@ impl Inlet {
     pub fn accept(&mut self, block: &proto::Block) -> Result<(), Malformed> {
         while self.spent.pop().is_ok() {}
         if self.writer.queued() < self.room {
-            let mut job =
-                self.writer.spare().unwrap_or_else(|| Job { mix: self.intake.new_mix(), revision: 0 });
+            let fresh = || Job { mix: self.intake.new_mix(), steering: Vec::new(), revision: 0 };
+            let mut job = self.writer.spare().unwrap_or_else(fresh);
             job.revision = block.revision;
+            job.steering.clone_from(&block.steering);
             if self.intake.prepare(block, &mut job.mix)? {
                 self.writer.send(block.frame, job);
+                if block.steering.iter().any(|bus| !bus.turn.is_empty()) {
+                    _ = self.turns.push(Box::new(Turns(block.steering.clone())));
+                }
             }
         }
         self.newest.store(block.frame, Relaxed);

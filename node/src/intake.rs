@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use periphon_dsp::{BLOCK, Block, Cpu, DelayedRoute, Mix, REACH, Ramp, Tape};
 use periphon_proto::{self as proto, bounds, input::Origin};
 
-use crate::setup::{LARGEST_GAIN, require};
+use crate::setup::{are_gains, require};
 use crate::{Malformed, Setup};
 
 /// The recent samples of an input that has delays.
@@ -56,6 +56,13 @@ impl Intake {
             && block.frame.unsigned_abs() < 1 << 52;
         require(stamped, "a block out of order")?;
         require(block.inputs.len() <= bounds::INPUTS, "too many inputs")?;
+        let sound = |bus: &proto::Steering| {
+            [&bus.sends, &bus.turn, &bus.returns].iter().all(|gains| are_gains(gains))
+        };
+        require(
+            block.steering.len() <= 2 * bounds::BUSES && block.steering.iter().all(sound),
+            "unsound steering",
+        )?;
         self.next = block.frame + BLOCK as i64;
         if block.revision > self.setup.revision {
             return Ok(false);
@@ -98,9 +105,7 @@ impl Intake {
             input.targets.iter().fold(0, |most, &target| target.max(most)) < speakers as u32,
             "a route to nowhere",
         )?;
-        let in_range =
-            |gains: &[f32]| gains.iter().fold(true, |all, gain| all & (gain.abs() <= LARGEST_GAIN));
-        require(in_range(&input.gain_start) && in_range(&input.gain_end), "a gain out of range")?;
+        require(are_gains(&input.gain_start) && are_gains(&input.gain_end), "a gain out of range")?;
         Ok(gains)
     }
 

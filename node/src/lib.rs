@@ -3,7 +3,9 @@
 //! [`Intake`] and [`Renderer`] are the signal path, and serve offline rendering too. [`playout`] and
 //! [`Deck`] put them on a card's clock, and [`run`] connects all that to a controller. [`run_alone`] needs none.
 
+mod bus;
 mod chain;
+mod change;
 mod deck;
 mod device;
 mod inlet;

@@ -70,7 +70,7 @@ pub struct Monitor {
 
 pub(crate) fn meters(setup: &Setup, card_rate: u32) -> (Meters, Monitor) {
     let level = |_| Level { peak: AtomicU32::new(0), limiter_gain: AtomicU32::new(1f32.to_bits()) };
-    let levels: Arc<[Level]> = (0..bounds::CHANNELS).map(level).collect();
+    let levels: Arc<[Level]> = (0..bounds::SLOTS).map(level).collect();
     let (beats_in, beats) = RingBuffer::new(1024);
     let (sample_rate, card_rate) = (setup.sample_rate.into(), card_rate.into());
     let meters = Meters { beats: beats_in, levels: Arc::clone(&levels) };

@@ -35,8 +35,8 @@ pub fn playout(terms: &Terms, library: &Library) -> Parts {
     let (fixes_in, fixes) = RingBuffer::new(64);
     let (meters, monitor) = meters(setup, terms.card_rate);
     let mut renderer = Renderer::new(setup, library);
-    let mut follower = Follower::new(setup.speakers.len(), setup.sample_rate, terms.card_rate, word_clock);
-    renderer.reserve(bounds::CHANNELS);
+    let mut follower = Follower::new(setup.channels().len(), setup.sample_rate, terms.card_rate, word_clock);
+    renderer.reserve();
     follower.reserve(bounds::CHANNELS);
     let mut ports = Ports::new(setup, 0, terms.card_rate, follower.reach());
     ports.reserve(bounds::CHANNELS);
@@ -70,15 +70,19 @@ struct Stream {
 impl Render for Stream {
     fn restart(&mut self) {
         self.outlet.reader.restart();
-        self.renderer.clear(self.swap.as_mut().map(|swap| &mut swap.change));
+        self.renderer.clear();
+        self.swap.iter_mut().for_each(|swap| swap.change.clear());
     }
 
     fn block(&mut self, frame: i64, ports: &Ports) -> &[Block] {
         self.margin = self.outlet.margin(frame).into_iter().chain(self.margin).min();
         let Outlet { reader, spent, .. } = &mut self.outlet;
         let mut revision = 0;
-        reader.play(frame, self.renderer.inputs(), |job, blocks| {
+        let Renderer { blocks, buses, .. } = &mut self.renderer;
+        reader.play(frame, blocks, |job, blocks| {
             revision = job.revision;
+            let change = self.swap.as_mut().map(|swap| &mut swap.change);
+            buses.with(change).for_each(|bus| bus.steer(&job.steering));
             // A mix may be from before speakers were added.
             if let Some((old, added)) = blocks.split_at_mut_checked(job.mix.outputs()) {
                 job.mix.run(self.cpu, old);
@@ -120,7 +124,7 @@ impl Program for Playout {
         while let Ok(fix) = self.fixes.pop() {
             self.fix = Some(fix);
         }
-        self.take_up_revisions();
+        self.take_up_news();
         // The renderer's output is read this far ahead of the timeline.
         let lead = self.stream.renderer.latency() as f64 - self.stream.trim;
         if card.skipped {
@@ -182,8 +186,8 @@ impl Program for Playout {
 }
 
 impl Playout {
-    fn take_up_revisions(&mut self) {
-        let Outlet { swaps, growths, spent, .. } = &mut self.stream.outlet;
+    fn take_up_news(&mut self) {
+        let Outlet { swaps, growths, turns, spent, .. } = &mut self.stream.outlet;
         if self.stream.swap.is_none() && !spent.is_full() {
             self.stream.swap = swaps.pop().ok();
         }
@@ -194,6 +198,13 @@ impl Playout {
             self.follower.absorb(&mut growth.follower);
             self.ports.absorb(&mut growth.ports);
             _ = spent.push(growth);
+        }
+        while spent.slots() > 1
+            && let Ok(next) = turns.pop()
+        {
+            let change = self.stream.swap.as_mut().map(|swap| &mut swap.change);
+            self.stream.renderer.buses.with(change).for_each(|bus| bus.turn(&next.0));
+            _ = spent.push(next);
         }
     }
 }

@@ -1,108 +1,72 @@
-//! Every speaker's chain and limiter, and changing chains with neither a click nor a gap.
-//!
-//! A new chain first runs unheard beside the old one, until its delay and filters have filled. Then their
-//! outputs are crossfaded.
+//! From the mix to the outputs: every slot's chain, the buses, and the limiters.
 
 use std::ops::Range;
 
-use periphon_dsp::{BLOCK, Block, Cpu, Fade, Limiter, REACH};
+use periphon_dsp::{BLOCK, Block, Cpu, Limiter, REACH};
+use periphon_proto::{self as proto, bounds};
 
+use crate::bus::Bus;
 use crate::chain::Chain;
+use crate::change::Change;
 use crate::{Library, Setup};
 
-const CROSSFADE_S: f64 = 0.03;
-
-struct Output {
+struct Slot {
     chain: Chain,
     gain: f32,
-    limiter: Limiter,
+    /// None if only buses hear it.
+    limiter: Option<Limiter>,
     limiter_gain: f32,
+    /// Its chain has run on the current block.
+    done: bool,
 }
 
-/// What one speaker changes to.
-struct Entry {
-    slot: usize,
-    /// None if only its gain changes. Afterwards it is the old chain, on its way to be freed.
-    chain: Option<Chain>,
-    gain: f32,
-    block: Block,
-}
+/// The buses, each in its place.
+#[derive(Default)]
+pub(crate) struct Buses([Option<Box<Bus>>; bounds::BUSES]);
 
-/// The difference between two setups, made ready for the audio thread.
-pub(crate) struct Change {
-    revision: u32,
-    /// By slot.
-    entries: Vec<Entry>,
-    ceiling: f32,
-    /// The frames that the new chains must still run before they can be heard.
-    pub warm_up: usize,
-    /// Onto the new chains' inputs, and from the old outputs to the new.
-    input: Fade,
-    output: Fade,
-}
-
-impl Change {
-    /// For the speakers that both setups have. `library` has the new one's filters.
-    pub fn between(old: &Setup, new: &Setup, library: &Library) -> Self {
-        let entries = old.speakers.iter().zip(&new.speakers).enumerate().filter_map(|(slot, (old, new))| {
-            let rebuilt = (old.delay_frames, &old.biquads, &old.filters)
-                != (new.delay_frames, &new.biquads, &new.filters);
-            let chain = rebuilt.then(|| Chain::new(new, slot, library));
-            (rebuilt || old.gain != new.gain).then(|| Entry {
-                slot,
-                chain,
-                gain: library.gain(new),
-                block: Block::SILENCE,
-            })
-        });
-        let entries: Vec<Entry> = entries.collect();
-        let filled =
-            |entry: &Entry| Chain::warm_up(&new.speakers[entry.slot], new.sample_rate) + fade_frames(new);
-        let warm_up = entries.iter().filter(|entry| entry.chain.is_some()).map(filled).max().unwrap_or(0);
-        Self {
-            revision: new.revision,
-            entries,
-            ceiling: new.ceiling,
-            warm_up,
-            input: Fade::CLOSED,
-            output: Fade::CLOSED,
-        }
+impl Buses {
+    /// Those that are playing, and those that a change brings.
+    pub fn with<'a>(&'a mut self, change: Option<&'a mut Change>) -> impl Iterator<Item = &'a mut Box<Bus>> {
+        self.0.iter_mut().flatten().chain(change.into_iter().flat_map(Change::buses))
     }
 }
 
-fn fade_frames(setup: &Setup) -> usize {
-    (CROSSFADE_S * f64::from(setup.sample_rate)) as usize
-}
-
-/// Runs the chains. It neither allocates nor frees once made.
+/// Runs the chains and the buses. It neither allocates nor frees once made.
 pub struct Renderer {
     cpu: Cpu,
-    outputs: Vec<Output>,
-    blocks: Vec<Block>,
+    slots: Vec<Slot>,
+    /// For each slot, what goes into its chain, and then what comes out.
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) buses: Buses,
+    /// For each slot that has a channel. It is used only if some have none.
+    outputs: Vec<Block>,
     latency: usize,
-    fade_frames: usize,
 }
 
 impl Renderer {
     /// The renderer for a node. `library` has the setup's filters.
     pub fn new(setup: &Setup, library: &Library) -> Self {
-        Self::of(setup, 0..setup.speakers.len(), library)
+        let buses = std::array::from_fn(|place| Bus::new(setup.buses.get(place)?, place, library));
+        Self { buses: Buses(buses), ..Self::of(setup, 0..setup.speakers.len(), library) }
     }
 
-    /// The renderer for some of a node's speakers.
+    /// The renderer for some of a node's slots, with no buses.
     pub(crate) fn of(setup: &Setup, slots: Range<usize>, library: &Library) -> Self {
-        let outputs = slots.clone().map(|slot| Output {
-            chain: Chain::new(&setup.speakers[slot], slot, library),
-            gain: library.gain(&setup.speakers[slot]),
-            limiter: Limiter::new(setup.ceiling, setup.sample_rate),
+        let speakers = &setup.speakers[slots.clone()];
+        let slots = speakers.iter().zip(slots).map(|(speaker, slot)| Slot {
+            chain: Chain::new(speaker, slot, library),
+            gain: library.gain(speaker),
+            limiter: speaker.is_output().then(|| Limiter::new(setup.ceiling, setup.sample_rate)),
             limiter_gain: 1.0,
+            done: false,
         });
         Self {
             cpu: Cpu::best(),
-            outputs: outputs.collect(),
-            blocks: vec![Block::SILENCE; slots.len()],
+            slots: slots.collect(),
+            blocks: vec![Block::SILENCE; speakers.len()],
+            buses: Buses::default(),
+            outputs: vec![Block::SILENCE; speakers.iter().filter(|speaker| speaker.is_output()).count()],
             latency: REACH + Limiter::latency(setup.sample_rate),
-            fade_frames: fade_frames(setup),
         }
     }
 
@@ -111,99 +75,153 @@ impl Renderer {
         self.latency
     }
 
-    /// A block for each speaker, for the mix to overwrite.
+    /// A block for each slot, for the mix to overwrite.
     pub fn inputs(&mut self) -> &mut [Block] {
         &mut self.blocks
     }
 
-    /// Runs those blocks through the chains.
+    /// Gives the buses a block's gains, where a block is played as it arrives.
+    pub fn steer(&mut self, steering: &[proto::Steering]) {
+        for bus in self.buses.with(None) {
+            bus.turn(steering);
+            bus.steer(steering);
+        }
+    }
+
+    /// Runs the inputs through the buses and the chains.
     pub fn render(&mut self) {
-        self.run(&[], &Block::SILENCE);
+        self.run(None);
     }
 
     /// The same while a change is under way, for a block of this revision. True once the change is made.
     pub(crate) fn render_changing(&mut self, change: &mut Change, revision: u32) -> bool {
-        let (mut onto, mut over) = (Block([1.0; BLOCK]), Block::SILENCE);
-        change.input.open(self.fade_frames, [&mut onto[..]]);
-        for Entry { slot, chain, block, .. } in &mut change.entries {
-            if let Some((chain, input)) = chain.as_mut().zip(self.blocks.get(*slot)) {
-                *block = Block(std::array::from_fn(|frame| input[frame] * onto[frame]));
-                chain.process(self.cpu, block);
+        if change.advance(revision) {
+            let limiters = self.slots.iter_mut().flat_map(|slot| &mut slot.limiter);
+            limiters.for_each(|limiter| limiter.set_ceiling(change.ceiling));
+        }
+        self.run(Some(change));
+        if change.is_made() {
+            for entry in &mut change.entries {
+                let Some(slot) = self.slots.get_mut(entry.slot) else { continue };
+                entry.chain.iter_mut().for_each(|chain| std::mem::swap(chain, &mut slot.chain));
+                slot.gain = entry.gain;
+            }
+            for (old, new) in self.buses.0.iter_mut().zip(&mut change.buses) {
+                new.iter_mut().for_each(|new| std::mem::swap(old, new));
             }
         }
-        if !change.output.is_closed() || (change.warm_up == 0 && change.revision <= revision) {
-            over.fill(1.0);
-            change.output.open(self.fade_frames, [&mut over[..]]);
-            self.outputs.iter_mut().for_each(|output| output.limiter.set_ceiling(change.ceiling));
-        }
-        change.warm_up = change.warm_up.saturating_sub(BLOCK);
-        self.run(&change.entries, &over);
-        for Entry { slot, chain, gain, .. } in change.entries.iter_mut().filter(|_| change.output.is_open()) {
-            let Some(output) = self.outputs.get_mut(*slot) else { continue };
-            chain.iter_mut().for_each(|chain| std::mem::swap(chain, &mut output.chain));
-            output.gain = *gain;
-        }
-        change.output.is_open()
+        change.is_made()
     }
 
-    /// `over` is how far each frame has gone over to `entries`.
-    fn run(&mut self, entries: &[Entry], over: &Block) {
-        let mut entries = entries.iter().peekable();
-        for (slot, (output, block)) in self.outputs.iter_mut().zip(&mut self.blocks).enumerate() {
-            output.chain.process(self.cpu, block);
-            if let Some(entry) = entries.next_if(|entry| entry.slot == slot) {
-                let new = if entry.chain.is_some() { entry.block } else { *block };
-                for ((sample, new), over) in block.iter_mut().zip(new.iter()).zip(over.iter()) {
-                    *sample = *sample * output.gain * (1.0 - over) + new * entry.gain * over;
+    fn run(&mut self, mut change: Option<&mut Change>) {
+        let Self { cpu, slots, blocks, buses, outputs, .. } = self;
+        slots.iter_mut().for_each(|slot| slot.done = false);
+        for (place, bus) in buses.0.iter_mut().enumerate() {
+            // It is lent out of the change, which the chains need too.
+            let mut next = change.as_mut().and_then(|change| change.buses[place].take());
+            for &index in bus.iter().chain(next.iter().flatten()).flat_map(|bus| &bus.reads) {
+                if let Some((slot, block)) = slots.get_mut(index).zip(blocks.get_mut(index)) {
+                    slot.run(*cpu, index, block, change.as_deref_mut());
                 }
-            } else if output.gain != 1.0 {
-                block.iter_mut().for_each(|sample| *sample *= output.gain);
             }
-            output.limiter_gain = output.limiter.process(self.cpu, block);
+            let fading = change.as_deref().filter(|_| next.is_some());
+            bus.iter_mut().for_each(|bus| bus.run(*cpu, blocks, [None, fading.map(|change| &change.under)]));
+            if let Some(change) = &mut change {
+                next.iter_mut()
+                    .flatten()
+                    .for_each(|bus| bus.run(*cpu, blocks, [Some(&change.onto), Some(&change.over)]));
+                change.buses[place] = next;
+            }
+        }
+        for (index, (slot, block)) in slots.iter_mut().zip(&mut *blocks).enumerate() {
+            slot.run(*cpu, index, block, change.as_deref_mut());
+        }
+        if outputs.len() < blocks.len() {
+            let heard = slots.iter().zip(&*blocks).filter(|(slot, _)| slot.limiter.is_some());
+            outputs.iter_mut().zip(heard).for_each(|(output, (_, block))| *output = *block);
         }
     }
 
-    /// Each speaker's last block.
-    pub fn outputs(&self) -> &[Block] {
+    /// Each slot's last block.
+    pub fn slots(&self) -> &[Block] {
         &self.blocks
     }
 
-    /// Each speaker's peak and least limiter gain in that block.
+    /// Those of the slots that have a channel.
+    pub(crate) fn outputs(&self) -> &[Block] {
+        if self.outputs.len() < self.blocks.len() { &self.outputs } else { &self.blocks }
+    }
+
+    /// Each slot's peak and least limiter gain in that block.
     pub(crate) fn levels(&self) -> impl Iterator<Item = (f32, f32)> {
         self.blocks
             .iter()
-            .zip(&self.outputs)
-            .map(|(block, output)| (self.cpu.peak(&block[..]), output.limiter_gain))
+            .zip(&self.slots)
+            .map(|(block, slot)| (self.cpu.peak(&block[..]), slot.limiter_gain))
     }
 
     /// What no output exceeds, even if a change is made.
     pub(crate) fn bound(&self, change: Option<&Change>) -> f32 {
-        let now = self.outputs.first().map(|output| output.limiter.bound());
+        let now = self.slots.iter().find_map(|slot| slot.limiter.as_ref()).map(Limiter::bound);
         now.into_iter().chain(change.map(|change| change.ceiling)).fold(0.0, f32::max)
     }
 
-    /// Makes room to [`absorb`](Self::absorb) up to so many speakers in all.
-    pub(crate) fn reserve(&mut self, speakers: usize) {
-        self.outputs.reserve(speakers.saturating_sub(self.outputs.len()));
-        self.blocks.reserve(speakers.saturating_sub(self.blocks.len()));
+    /// Makes room to [`absorb`](Self::absorb) as many slots as a setup can have.
+    pub(crate) fn reserve(&mut self) {
+        self.slots.reserve(bounds::SLOTS.saturating_sub(self.slots.len()));
+        self.blocks.reserve(bounds::SLOTS.saturating_sub(self.blocks.len()));
+        self.outputs.reserve(bounds::CHANNELS.saturating_sub(self.outputs.len()));
     }
 
-    /// Takes over another renderer's speakers, as its last ones.
+    /// Takes over another renderer's slots, as its last ones.
     pub(crate) fn absorb(&mut self, more: &mut Self) {
-        self.outputs.append(&mut more.outputs);
+        self.slots.append(&mut more.slots);
         self.blocks.append(&mut more.blocks);
+        self.outputs.append(&mut more.outputs);
     }
 
-    /// Forgets the audio that the chains hold, and those of a change.
-    pub(crate) fn clear(&mut self, change: Option<&mut Change>) {
-        change
-            .into_iter()
-            .flat_map(|change| &mut change.entries)
-            .flat_map(|entry| &mut entry.chain)
-            .for_each(Chain::clear);
-        for output in &mut self.outputs {
-            output.chain.clear();
-            output.limiter.clear();
+    /// Forgets the audio that it holds.
+    pub(crate) fn clear(&mut self) {
+        self.buses.with(None).for_each(|bus| bus.clear());
+        for slot in &mut self.slots {
+            slot.chain.clear();
+            slot.limiter.iter_mut().for_each(Limiter::clear);
+        }
+    }
+}
+
+impl Slot {
+    /// Runs its block through its chain, unless it has been.
+    fn run(&mut self, cpu: Cpu, index: usize, block: &mut Block, change: Option<&mut Change>) {
+        if std::mem::replace(&mut self.done, true) {
+            return;
+        }
+        let changing = change.and_then(|Change { entries, onto, over, under, .. }| {
+            let found = entries.binary_search_by_key(&index, |entry| entry.slot).ok()?;
+            Some((&mut entries[found], &*onto, &*over, &*under))
+        });
+        if let Some((entry, onto, over, under)) = changing {
+            let new = entry.chain.as_mut().map(|chain| {
+                let mut new = Block(std::array::from_fn(|frame| block[frame] * onto[frame]));
+                chain.process(cpu, &mut new);
+                new
+            });
+            self.chain.process(cpu, block);
+            let new = new.unwrap_or(*block);
+            for frame in 0..BLOCK {
+                block[frame] =
+                    block[frame] * self.gain * under[frame] + new[frame] * entry.gain * over[frame];
+            }
+        } else {
+            self.chain.process(cpu, block);
+            if self.gain != 1.0 {
+                block.iter_mut().for_each(|sample| *sample *= self.gain);
+            }
+        }
+        match &mut self.limiter {
+            Some(limiter) => self.limiter_gain = limiter.process(cpu, block),
+            // Filters would carry what is not a number on for seconds.
+            None => _ = cpu.sanitize(&mut block[..]),
         }
     }
 }

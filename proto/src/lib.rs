@@ -1,5 +1,6 @@
 //! What crosses the network. The .proto files are the public contract; this crate is internal to Periphon.
 
+mod bus;
 mod dial;
 pub mod osc;
 mod ping;
@@ -27,6 +28,8 @@ pub const SOFTWARE: &str = env!("CARGO_PKG_VERSION");
 
 /// The capability of a node that can play its own input ports.
 pub const LOCAL_INPUTS: &str = "local-inputs";
+/// The capability of a node that can run buses.
+pub const BUSES: &str = "buses";
 /// The .proto files, compiled, for server reflection.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
@@ -42,11 +45,21 @@ pub mod bounds {
     pub const ROUTES_PER_SPEAKER: usize = 4;
     /// Speakers on a node, and the highest channel or input port.
     pub const CHANNELS: usize = 1024;
+    /// The same with the slots that only buses hear.
+    pub const SLOTS: usize = 4096;
+    /// Buses on a node.
+    pub const BUSES: usize = 4;
+    /// Links in a matrix of a bus.
+    pub const LINKS: usize = 1 << 17;
+    /// Paths in a bus.
+    pub const PATHS: usize = 8192;
+    /// Seconds of delay in a speaker's chain.
+    pub const CHAIN_DELAY_S: f64 = 8.0;
     /// Biquads in a speaker's chain.
     pub const BIQUADS: usize = 300;
     /// FIR filters in a speaker's chain.
     pub const FILTERS: usize = 4;
-    /// Taps in all of a node's chains together.
+    /// Taps in all of a node's chains and buses together.
     pub const TAPS: usize = 256 << 20;
     /// Characters kept of a text from the other end.
     pub const TEXT: usize = 400;

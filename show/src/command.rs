@@ -30,6 +30,8 @@ pub enum Command {
     Sound(String, SoundCommand),
     /// Changes how the sound map is heard.
     Map(MapCommand),
+    /// Changes how the headphones are heard.
+    Headphones(HeadphonesCommand),
     /// Runs the cue list.
     Cue(CueCommand),
     /// Names the scene, as ADM-OSC does, and fires the cue of that name if there is one.
@@ -164,6 +166,19 @@ pub enum MapCommand {
     /// Sets its gain in decibels.
     Gain(f64),
     /// Mutes or unmutes it.
+    Mute(bool),
+}
+
+/// One change to the headphones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HeadphonesCommand {
+    /// Gives the head's yaw, pitch and roll, in degrees.
+    Turn([f64; 3]),
+    /// Takes the way that the head now faces for the front.
+    Centre,
+    /// Sets their gain in decibels.
+    Gain(f64),
+    /// Mutes or unmutes them.
     Mute(bool),
 }
 

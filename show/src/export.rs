@@ -49,7 +49,7 @@ pub fn iem(show: &Show, name: &str) -> Converted {
     ));
     warnings
         .extend(some(show, "delays and filters are left out", |s| s.delay_ms != 0.0 || !s.dsp.is_empty()));
-    if show.nodes.len() > 1 {
+    if show.speakers.iter().any(|speaker| speaker.node > 0) {
         warnings
             .push("IEM's layouts have no nodes, so each node's channels follow the last one's".to_owned());
     }

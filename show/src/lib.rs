@@ -12,6 +12,7 @@ pub mod export;
 mod field;
 mod filter;
 mod gains_out;
+mod headphones;
 pub mod import;
 pub mod limits;
 mod model;
@@ -27,12 +28,15 @@ mod yaml;
 use std::path::Path;
 
 pub use chain::{Slope, Stage};
-pub use command::{Command, CueCommand, MapCommand, Move, SoundCommand, SourceCommand, SpeakerCommand};
+pub use command::{
+    Command, CueCommand, HeadphonesCommand, MapCommand, Move, SoundCommand, SourceCommand, SpeakerCommand,
+};
 pub use dis::{Dis, EntityType, Repertoire, Voicing};
 pub use error::Error;
 use error::Mistake;
 use field::Field;
 pub use gains_out::GainsOut;
+pub use headphones::{EarDecoder, Ears, Headphones, Hears};
 pub use ipnet::IpNet;
 pub use model::{
     Audio, Bed, ClockMode, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show, Signal,
@@ -63,6 +67,22 @@ pub fn parse(text: &str, path: &Path) -> Result<Show, Error> {
 /// Its time is bounded, so the text may come from the network.
 pub fn parse_panner(text: &str) -> Result<PannerSpec, Error> {
     interpret(text, None, "the panner", limits::MAX_PANNER_BYTES, read::panner)
+}
+
+/// Reads an HRTF as `headphones.hrtf` names it. Anything but the structural model is a file's path, as it stands.
+pub fn parse_ears(text: &str, sample_rate: u32) -> Result<Ears, String> {
+    if !text.eq_ignore_ascii_case("structural") && !text.starts_with('{') {
+        let hrtf = periphon_acoustics::Hrtf::open(Path::new(text), sample_rate)
+            .map_err(|error| error.to_string())?;
+        return Ok(Ears { hrtf: hrtf.into(), file: Some(text.into()) });
+    }
+    let read = |field: Field| read::ears(field, Path::new(""), sample_rate);
+    interpret(text, None, "the HRTF", limits::MAX_PANNER_BYTES, read).map_err(|error| error.to_string())
+}
+
+/// Reads a decoder as `headphones.decoder` writes it.
+pub fn parse_decoder(text: &str) -> Result<EarDecoder, Error> {
+    interpret(text, None, "the decoder", limits::MAX_PANNER_BYTES, read::ear_decoder)
 }
 
 fn interpret<T>(

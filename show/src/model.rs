@@ -37,7 +37,9 @@ pub struct Show {
     pub security: Security,
     /// Where gains and delays are sent by OSC.
     pub gains_out: Vec<crate::GainsOut>,
-    /// Every node that has a speaker, in order of first appearance.
+    /// A headphone monitor.
+    pub headphones: Option<crate::Headphones>,
+    /// Every node that has a speaker or the headphones, in order of first appearance.
     pub nodes: Vec<Node>,
     /// In the file's order. At least one is a main speaker.
     pub speakers: Vec<Speaker>,

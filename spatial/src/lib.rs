@@ -29,6 +29,7 @@ mod spec;
 mod vbap;
 
 pub use align::{Alignment, align, radius};
+pub use ambisonic::widen_ambix;
 pub use ambix::{ambix_rotation, encode_ambix};
 pub use bed::{BedFormat, BedPanner, MatrixRow, from_ypr};
 pub use coverage::Hole;

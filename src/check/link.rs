@@ -4,7 +4,7 @@
 //! moving. So the worst case has every such source on every node, with all of its routes changing.
 
 use periphon_dsp::BLOCK;
-use periphon_show::{Bed, Role, Routing, Show, Source};
+use periphon_show::{Bed, Hears, Role, Routing, Show, Source};
 use periphon_spatial::PannerSpec;
 
 use super::{Kind, Warning, decoded_order, list};
@@ -105,8 +105,12 @@ fn route_bytes(source: &Source) -> usize {
 
 fn reach(show: &Show, speakers: impl Iterator<Item = usize>) -> Reach {
     let mut counts = vec![0; show.nodes.len()];
-    let nodes = speakers.map(|speaker| show.speakers[speaker].node);
-    nodes.filter(|&node| !show.nodes[node].external).for_each(|node| counts[node] += 1);
+    let nodes: Vec<usize> = speakers.map(|speaker| show.speakers[speaker].node).collect();
+    nodes.iter().filter(|&&node| !show.nodes[node].external).for_each(|&node| counts[node] += 1);
+    if let Some(headphones) = show.headphones.as_ref().filter(|_| !nodes.is_empty()) {
+        let order = headphones.decoder.order().filter(|_| headphones.hears == Hears::Sources);
+        counts[headphones.node] += order.map_or(nodes.len(), |order| (order + 1).pow(2));
+    }
     counts
 }
 

@@ -6,8 +6,9 @@ use periphon_controller::{Controller, Editing, Memory, Options};
 use periphon_proto::Token;
 use periphon_show::{Audio, Show};
 
+use crate::binaural::Binaural;
 use crate::check::review;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::flags::{Jack, spare};
 use crate::process::Stop;
 
@@ -31,14 +32,19 @@ pub struct Args {
     #[arg(long)]
     monitor: bool,
     #[command(flatten)]
+    binaural: Binaural,
+    #[command(flatten)]
     pub jack: Jack,
 }
 
 impl Args {
     /// The show, and how it is to be played. It will follow its file, and SIGHUP.
     pub fn load(&self, stop: &Stop, shared_card: bool) -> Outcome<(Show, Options)> {
-        let editing = Editing { path: self.show.clone(), asked: stop.divert_hangups(), shared_card, review };
-        let show = periphon_show::load(&self.show)?;
+        let (binaural, asked) = (self.binaural.clone(), stop.divert_hangups());
+        let adapt = Box::new(move |show: &mut Show| binaural.apply(show));
+        let editing = Editing { path: self.show.clone(), asked, shared_card, adapt, review };
+        let mut show = periphon_show::load(&self.show)?;
+        self.binaural.apply(&mut show).map_err(Failure::Input)?;
         let token = Token::find(self.token_file.as_deref().or(show.security.token_file.as_deref()))?;
         review(&show);
         for (flag, path) in [("--state", &self.state), ("--record-control", &self.record_control)] {

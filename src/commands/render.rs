@@ -11,6 +11,7 @@ use periphon_media::WavWriter;
 use periphon_show::{Audio, Show};
 use tracing::{info, warn};
 
+use crate::binaural::Binaural;
 use crate::failure::{Failure, Outcome};
 use crate::flags::{spare, within};
 use crate::offline::Offline;
@@ -40,6 +41,8 @@ pub struct Args {
     /// Fire this cue at the start. It can be given more than once
     #[arg(long, value_name = "NAME")]
     cue: Vec<String>,
+    #[command(flatten)]
+    binaural: Binaural,
 }
 
 pub async fn run(args: Args, stop: Stop) -> Outcome {
@@ -49,7 +52,11 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
 }
 
 fn render(args: &Args, stop: &Stop) -> Outcome {
-    let show = periphon_show::load(&args.show)?;
+    let mut show = periphon_show::load(&args.show)?;
+    args.binaural.apply(&mut show).map_err(Failure::Input)?;
+    if !args.binaural.is_asked() {
+        show.drop_headphones();
+    }
     vet_output(args, &show)?;
     crate::check::review(&show);
     for source in
@@ -57,11 +64,12 @@ fn render(args: &Args, stop: &Stop) -> Outcome {
     {
         warn!("source {} is a live input, so it is silent in a render", source.id);
     }
-    let (rate, channels) = (f64::from(show.sample_rate), show.speakers.len());
+    let rate = f64::from(show.sample_rate);
     let frames = (args.seconds * rate).round() as u64;
     let array = Array::new(show);
     let script = script(args, &array)?;
     let mut offline = Offline::new(array, script)?;
+    let channels = offline.channels();
     let mut wav =
         WavWriter::replace(&args.output, channels, rate as u32, frames).map_err(Failure::unwritten)?;
 

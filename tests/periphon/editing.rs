@@ -25,7 +25,7 @@ fn applied(site: &Site, change: impl FnOnce()) -> f64 {
     now() + site.status()["latency_ms"].as_f64().unwrap() / 1e3 + 0.15
 }
 
-fn edit(site: &Site, change: impl FnOnce(&mut Value)) -> f64 {
+pub fn edit(site: &Site, change: impl FnOnce(&mut Value)) -> f64 {
     applied(site, || save(site, change))
 }
 

@@ -9,6 +9,7 @@ mod dis;
 mod editing;
 mod faults;
 mod fitting;
+mod headphones;
 mod import;
 mod jack;
 mod maps;

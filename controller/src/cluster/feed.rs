@@ -22,6 +22,13 @@ pub(super) struct Terms {
     pub timing: Timing,
 }
 
+impl Terms {
+    /// As much of them as a node can take.
+    pub fn for_node(&self, has_buses: bool) -> Self {
+        Self { setup: if has_buses { self.setup.clone() } else { self.setup.without_buses() }, ..*self }
+    }
+}
+
 /// The seat's end.
 pub(super) struct Feeder {
     blocks: mpsc::Sender<Block>,

@@ -1,5 +1,6 @@
 //! The nodes: who is connected, who is playing, and getting each one its blocks.
 
+mod elder;
 mod feed;
 mod health;
 mod probation;

@@ -6,6 +6,7 @@ use periphon_proto::{self as proto, NodeState, NodeStatus, Report, printable};
 use tonic::Status;
 use tracing::{info, warn};
 
+use super::elder;
 use super::feed::{Feed, Feeder, Terms, feed};
 use super::health::{Health, Meter};
 use super::probation::Probation;
@@ -22,6 +23,8 @@ struct Session {
     software: String,
     /// It lists the capability to play its own inputs.
     has_inputs: bool,
+    /// And the one to run buses.
+    has_buses: bool,
     feeder: Feeder,
     silent_ticks: u32,
     health: Health,
@@ -106,6 +109,7 @@ impl Seat {
                 place(holder.address)
             )));
         }
+        let can = |capability: &str| hello.capabilities.iter().any(|name| name == capability);
         self.vacate("it dialled again");
         info!("node {} joined from {}", self.name, place(address));
         let (instance, software, health) = (hello.instance, printable(&hello.software), Health::default());
@@ -115,7 +119,8 @@ impl Seat {
             instance,
             address,
             software,
-            has_inputs: hello.capabilities.iter().any(|name| name == proto::LOCAL_INPUTS),
+            has_inputs: can(proto::LOCAL_INPUTS),
+            has_buses: can(proto::BUSES),
             feeder,
             silent_ticks: 0,
             health,
@@ -123,14 +128,17 @@ impl Seat {
             probation: Probation::default(),
             underruns_before: 0,
         });
-        Ok((self.terms.clone(), feed))
+        Ok((self.terms.for_node(can(proto::BUSES)), feed))
     }
 
-    pub fn hear(&mut self, report: proto::Report) {
+    pub fn hear(&mut self, mut report: proto::Report) {
         let before = self.state();
         let Some(session) = &mut self.session else { return };
         let told = std::mem::take(&mut session.health.last.problems);
         session.silent_ticks = 0;
+        if !session.has_buses {
+            elder::widen(&mut report, &self.terms.setup);
+        }
         session.health.take(report, session.feeder.offered_mbit);
         for problem in session.health.last.problems.iter().filter(|problem| !told.contains(problem)) {
             warn!("node {}: {problem}", self.name);
@@ -204,13 +212,16 @@ impl Seat {
             if !session.has_inputs {
                 block.inputs.retain(|input| !matches!(input.origin, Some(proto::input::Origin::Local(_))));
             }
+            if !session.has_buses {
+                elder::strip(&mut block, &self.terms.setup);
+            }
             session.feeder.send(block, &self.terms);
         }
     }
 
     pub fn revise(&mut self, terms: Terms) {
         if let Some(session) = &mut self.session {
-            session.feeder.revise(&terms);
+            session.feeder.revise(&terms.for_node(session.has_buses));
             if terms.timing.latency_ms != self.terms.timing.latency_ms {
                 session.health.forget();
                 (session.advised_ms, session.probation) = (0.0, Probation::default());
@@ -236,6 +247,12 @@ impl Seat {
                 if !session.has_inputs && !self.terms.setup.local_inputs.is_empty() {
                     status.advice.push(
                         "it is too old to play `local` sources, so it leaves them out: upgrade it".to_owned(),
+                    );
+                }
+                if !session.has_buses && !self.terms.setup.buses.is_empty() {
+                    status.advice.push(
+                        "it is too old to play a room or headphones, so it leaves them out: upgrade it"
+                            .to_owned(),
                     );
                 }
                 if !session.probation.is_over() {

@@ -11,7 +11,7 @@ use periphon_proto::controller_message::Kind;
 use periphon_proto::{
     Block, ControllerMessage, Filter, NodeMessage, Taps, cluster_server, node_message, printable,
 };
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 use tracing::warn;
@@ -52,9 +52,14 @@ impl cluster_server::Cluster for ClusterService {
         let starts = (0..taps.len()).step_by(PIECE_TAPS);
         let piece = move |start: usize| {
             let piece = &taps[start..taps.len().min(start + PIECE_TAPS)];
-            Ok(Taps { samples: Bytes::copy_from_slice(bytemuck::cast_slice(piece)) })
+            let pause = PIECE_EVERY.mul_f64(piece.len() as f64 / PIECE_TAPS as f64);
+            let samples = Bytes::copy_from_slice(bytemuck::cast_slice(piece));
+            async move {
+                sleep(pause).await;
+                Ok(Taps { samples })
+            }
         };
-        Ok(Response::new(Box::pin(tokio_stream::iter(starts).throttle(PIECE_EVERY).map(piece))))
+        Ok(Response::new(Box::pin(tokio_stream::iter(starts).then(piece))))
     }
 
     async fn join(

@@ -12,7 +12,7 @@ use super::routes::{Outbox, Part};
 use crate::source::Lane;
 
 /// No voice has this id.
-const INPUT: u32 = 0;
+pub(super) const INPUT: u32 = 0;
 
 /// The sum, being gathered.
 pub(super) struct Bass {

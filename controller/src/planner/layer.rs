@@ -9,6 +9,7 @@ use super::Pace;
 use super::course::Course;
 use super::flight::Flight;
 use super::routes::{Part, widen};
+use crate::placer::Law;
 use crate::{Aim, Placer};
 
 /// A step that would sweep past the listener faster than this, in degrees a second, is crossfaded: a glide
@@ -25,8 +26,8 @@ const FASTEST_STEP: f64 = 15.0;
 pub(super) struct Layer {
     pub placer: Arc<Placer>,
     course: Course,
-    /// What `end` is for.
-    aim: Aim,
+    /// What `start` and `end` are for.
+    aims: Ramp<Aim>,
     start: Vec<Pan>,
     end: Vec<Pan>,
     moved: bool,
@@ -40,7 +41,7 @@ impl Layer {
         let (aim, start) = (course.aim(pace.frame), vec![Pan::default(); placer.lanes]);
         let mut end = start.clone();
         placer.place(aim, &mut end);
-        Self { placer, course, aim, start, end, moved: false, lagging: false }
+        Self { placer, course, aims: Ramp::steady(aim), start, end, moved: false, lagging: false }
     }
 
     pub fn course(&self) -> &Course {
@@ -77,11 +78,12 @@ impl Layer {
     /// Moves on to the current block.
     pub fn advance(&mut self, pace: Pace) {
         let aim = self.course.aim(pace.end());
-        self.moved = aim != self.aim || self.lagging;
+        self.moved = aim != self.aims.end || self.lagging;
+        self.aims = Ramp { start: self.aims.end, end: aim };
         if self.moved {
             std::mem::swap(&mut self.start, &mut self.end);
             self.placer.place(aim, &mut self.end);
-            (self.aim, self.lagging) = (aim, false);
+            self.lagging = false;
             for (start, end) in self.start.iter().zip(&mut self.end).filter(|_| self.placer.has_steps) {
                 self.lagging |= slew(start, end, (FASTEST_STEP * pace.seconds(BLOCK as i64)) as f32);
             }
@@ -94,7 +96,12 @@ impl Layer {
 
     /// What it is placed by as the block ends.
     pub fn aim(&self) -> Aim {
-        self.aim
+        self.aims.end
+    }
+
+    /// The same at both ends of the block, if it is a point.
+    pub fn point(&self) -> Option<Ramp<Aim>> {
+        matches!(self.placer.law, Law::Point(_)).then_some(self.aims)
     }
 
     /// The routes of one lane.

@@ -44,6 +44,11 @@ impl Loudness {
         Self { master: stage.master, factor: (!stage.ending && !stage.hushed).into(), ..Self::SILENT }
     }
 
+    /// Of a gain and a mute alone.
+    pub fn of_strip(own: Strip) -> Self {
+        Self { own, factor: 1.0, ..Self::SILENT }
+    }
+
     /// Of a source. A probe has no stage.
     pub fn of(state: &SourceState, stage: Option<&Stage>) -> Self {
         let base = stage.map_or(Self { factor: 1.0, ..Self::SILENT }, Self::of_stage);

@@ -11,6 +11,12 @@ use crate::Place;
 use crate::gains_out::Route;
 use crate::source::Lane;
 
+/// A local source's envelope at both ends of the block.
+pub(super) fn gate(lane: &Lane) -> Ramp<f32> {
+    let [_, during, after] = lane.samples();
+    Ramp { start: during[0], end: after[0] }
+}
+
 impl Outbox {
     /// Posts a local source, whose lane holds its envelope. `onset` is as for [`hold`](Self::hold).
     pub fn post_local<'a>(
@@ -21,8 +27,7 @@ impl Outbox {
         onset: Option<i64>,
         pace: Pace,
     ) {
-        let [_, during, after] = lane.samples();
-        let (start, end) = (during[0], after[0]);
+        let (Ramp { start, end }, [_, during, _]) = (gate(lane), lane.samples());
         if start == 0.0 && end == 0.0 {
             return;
         }

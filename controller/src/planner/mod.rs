@@ -8,6 +8,7 @@ mod layer;
 mod level;
 mod local;
 mod map;
+mod monitor;
 mod props;
 mod reverb;
 mod routes;
@@ -25,6 +26,7 @@ use periphon_media::Error;
 use periphon_proto as proto;
 
 use self::map::Field;
+use self::monitor::{Monitor, Points};
 pub(crate) use self::props::{Casting, Props};
 use self::reverb::Ambience;
 use self::routes::Outbox;
@@ -108,6 +110,8 @@ pub(crate) struct Planner {
     /// For the sources, and for all else.
     ids: [Ids; 2],
     subs: Shares,
+    monitor: Monitor,
+    points: Points,
     outbox: Outbox,
     pace: Pace,
 }
@@ -136,6 +140,8 @@ impl Planner {
             started: false,
             ids: [Ids::lasting(), Ids::default()],
             subs: Shares::default(),
+            monitor: Monitor::default(),
+            points: Points::default(),
             outbox: Outbox::new(sample_rate),
             pace: Pace { change: pace.frames(CHANGE_S), ..pace },
         };
@@ -167,6 +173,7 @@ impl Planner {
         if world.reverb.is_some() && self.ambience.is_none() {
             self.ambience = Some(Box::new(Ambience::new(array.show.sample_rate)));
         }
+        self.outbox.retell |= self.monitor.adopt(array.headset.as_ref(), pace, self.started);
         (self.pace.speed_of_sound, self.array) = (array.show.speed_of_sound, array);
     }
 
@@ -206,6 +213,7 @@ impl Planner {
         if news.speakers {
             self.outbox.trims.follow(scene, pace, !self.started);
         }
+        self.monitor.follow(&scene.head, pace, frame, self.started);
         if scene.master.mute || scene.ending {
             self.end_probe();
         }
@@ -251,7 +259,9 @@ impl Planner {
         self.outbox.trims.advance(pace);
         self.subs.advance(pace, self.started, &mut self.outbox.shares);
         let Some(stage) = &self.stage else { return Ok(self.silence()) };
-        let Self { cpu, array, outbox, ambience, .. } = self;
+        let Self { cpu, array, outbox, ambience, points, .. } = self;
+        points.clear();
+        points.heard = self.monitor.hears_points();
         ambience
             .iter_mut()
             .for_each(|ambience| ambience.advance(array.show.world.reverb.as_ref(), stage, pace));
@@ -262,6 +272,7 @@ impl Planner {
             array,
             inputs,
             outbox,
+            points,
             ambience: ambience.as_deref_mut(),
         };
         let mut voices = self
@@ -274,6 +285,8 @@ impl Planner {
         self.field.iter_mut().try_for_each(|field| field.plan(stage, &mut self.ids[1], &mut bench))?;
         ambience.iter_mut().for_each(|ambience| ambience.plan(*cpu, pace, outbox));
         outbox.post_bass(*cpu, pace, self.subs.onset());
+        self.monitor.plan(&mut outbox.blocks, points, pace);
+        outbox.retell = false;
         self.departing.retain(|voice| !voice.is_spent());
         self.started = true;
         Ok(std::mem::take(&mut self.outbox.blocks))
@@ -282,7 +295,7 @@ impl Planner {
     /// A silent block for every node, which does not move the show on.
     pub fn silence(&self) -> Vec<proto::Block> {
         vec![
-            proto::Block { frame: self.pace.frame, inputs: Vec::new(), revision: self.array.revision };
+            proto::Block { frame: self.pace.frame, revision: self.array.revision, ..proto::Block::default() };
             self.array.nodes.len()
         ]
     }

@@ -31,6 +31,8 @@ pub(super) struct Outbox {
     pub shares: [Pan; 2],
     /// Every source's routes as the block ends, if they are wanted.
     pub tally: Option<Vec<Route>>,
+    /// Every signal with delays brings its past, for a node that has only now begun to get them all.
+    pub retell: bool,
     sample_rate: f32,
     /// For the signal in hand: the frames before its routes begin to change.
     hold_frames: u32,
@@ -50,6 +52,7 @@ impl Outbox {
             trims: Trims::default(),
             shares: Default::default(),
             tally: None,
+            retell: false,
             sample_rate: sample_rate as f32,
             hold_frames: 0,
             nodes: Vec::new(),
@@ -140,11 +143,11 @@ impl Outbox {
         let bytes = |samples: &[f32]| Bytes::copy_from_slice(bytemuck::cast_slice(samples));
         let after = if delayed { bytes(after) } else { Bytes::new() };
         let audio = proto::Audio { samples: bytes(samples), after, before: Bytes::new() };
-        let mut history = None;
+        let (mut history, retell) = (None, self.retell);
         self.seal(|node| {
             // Every node shares the one copy.
             let mut audio = audio.clone();
-            if delayed && lacks_history(node) {
+            if delayed && (lacks_history(node) || retell) {
                 audio.before = history.get_or_insert_with(|| bytes(before)).clone();
             }
             Origin::Audio(audio)

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{BLOCK, Block, Cpu, REACH};
+use periphon_dsp::{BLOCK, Block, Cpu, REACH, Ramp};
 use periphon_media::Error;
 
 use super::course::Course;
 use super::level::{Loudness, Volume};
+use super::local;
+use super::monitor::Points;
 use super::reverb::{Ambience, Send};
 use super::routes::Outbox;
 use super::stage::Stage;
@@ -26,6 +28,7 @@ pub(super) struct Bench<'a> {
     /// A block of each live input; offline, none.
     pub inputs: &'a [Block],
     pub outbox: &'a mut Outbox,
+    pub points: &'a mut Points,
     pub ambience: Option<&'a mut Ambience>,
 }
 
@@ -188,6 +191,13 @@ impl Voice {
         let (outbox, layers) = (&mut *bench.outbox, steering.layers(level, pace));
         let onset = (!self.volume.is_steady() || steering.is_changing()).then_some(self.onset);
         outbox.hold(onset, pace);
+        let heard = bench.points.heard;
+        for &(layer, weight) in layers.iter().flatten().filter(|_| heard) {
+            // A local source's envelope is in its routes.
+            let gate = self.player.local.map_or(Ramp::steady(1.0), |_| local::gate(&self.player.lanes[0]));
+            let weight = Ramp { start: weight.start * gate.start, end: weight.end * gate.end };
+            layer.point().into_iter().for_each(|aims| bench.points.note(self.id, aims, weight));
+        }
         for (index, (lane, until)) in self.player.lanes.iter().zip(&mut self.delayed_until).enumerate() {
             let parts = layers.iter().flatten().map(|&(layer, weight)| layer.part(index, weight));
             if let Some(input) = self.matrix_input {

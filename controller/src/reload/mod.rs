@@ -26,6 +26,9 @@ const RETRY_AFTER: Duration = Duration::from_secs(3);
 /// How long nodes are given to fetch and build their chains.
 const NODE_PATIENCE: Duration = Duration::from_secs(30);
 
+/// Changes a show as it is read.
+pub type Adapt = Box<dyn Fn(&mut Show) -> Result<(), String> + Send>;
+
 /// Where a running show's edits come from.
 pub struct Editing {
     /// The show file.
@@ -34,6 +37,8 @@ pub struct Editing {
     pub asked: Arc<AtomicBool>,
     /// The nodes play through successive ports of one card, which edits must not shift.
     pub shared_card: bool,
+    /// Makes of each edit what was made of the show at the start, or says why not.
+    pub adapt: Adapt,
     /// Is shown each edit that is applied.
     pub review: fn(&Show),
 }
@@ -92,8 +97,9 @@ impl Reloader {
     ) -> Result<Arc<crate::Array>, (String, String)> {
         let plain = |cause: String| (cause.lines().next().unwrap_or_default().to_owned(), cause);
         let (old, path) = (self.handle.desk.array(), self.editing.path.display());
-        let show =
+        let mut show =
             periphon_show::load(&self.editing.path).map_err(|error| (error.summary(), error.to_string()))?;
+        (self.editing.adapt)(&mut show).map_err(plain)?;
         let array = Arc::new(crate::Array::revise(&self.handle.desk.snapshot(), show));
         rules::vet(&old, &array, self.editing.shared_card)
             .map_err(|cause| plain(format!("{path}: {cause}")))?;

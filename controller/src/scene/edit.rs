@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use periphon_show::{
-    Command, Motion, Move, Propagation, Routing, Show, Source, SourceCommand, SpeakerCommand,
+    Command, HeadphonesCommand, Motion, Move, Propagation, Routing, Show, Source, SourceCommand,
+    SpeakerCommand,
 };
 
 use super::{Aspect, MapState, Moment, Scene, Sequence, SourceState, SpeakerState, Strip, Transport};
@@ -19,6 +20,7 @@ impl Scene {
             listener: self.listener.clone(),
             environment: self.environment.clone(),
             map: self.map,
+            head: self.head,
             ending: self.ending,
             version: self.version + 1,
             fired: self.fired,
@@ -29,7 +31,10 @@ impl Scene {
             Some((array.sound(&was.world.sounds[sound].name).ok()?, command, frame))
         };
         scene.news.sounds = self.news.sounds.iter().filter_map(renumbered).collect();
+        let [old_db, new_db] =
+            [was, is].map(|show| show.headphones.as_ref().map(|headphones| headphones.gain_db));
         let changes = [
+            new_db.filter(|_| new_db != old_db).map(|db| Command::Headphones(HeadphonesCommand::Gain(db))),
             (was.master.gain_db != is.master.gain_db).then_some(Command::MasterGain(is.master.gain_db)),
             (was.master.mute != is.master.mute).then_some(Command::MasterMute(is.master.mute)),
             (was.listener.position != is.listener.position)

@@ -5,6 +5,7 @@ mod cues;
 mod edit;
 mod fader;
 mod gps;
+mod head;
 mod listener;
 mod map;
 mod moment;
@@ -21,6 +22,7 @@ use periphon_show::{Command, CueCommand, SoundCommand, SpeakerCommand};
 
 pub(crate) use self::cues::Sequence;
 pub(crate) use self::fader::{Fader, Level, SILENT_DB, Strip, progress};
+pub(crate) use self::head::HeadState;
 pub(crate) use self::listener::ListenerState;
 pub(crate) use self::map::MapState;
 pub(crate) use self::moment::{Aspect, Marks, Moment, WAITING};
@@ -62,6 +64,7 @@ pub(crate) struct Scene {
     pub master_marks: Marks,
     pub listener: ListenerState,
     pub map: MapState,
+    pub head: HeadState,
     pub sequence: Sequence,
     /// What ADM-OSC last called the scene.
     pub environment: String,
@@ -98,6 +101,7 @@ impl Scene {
             master_marks: Marks::default(),
             listener: ListenerState::new(&show.listener, when),
             map: MapState::new(show.world.map.as_ref()),
+            head: HeadState::new(show.headphones.as_ref()),
             sequence: Sequence::default(),
             environment: String::new(),
             news: News { every_source: true, speakers: true, ..News::default() },
@@ -168,6 +172,7 @@ impl Scene {
                 self.map.apply(*change, when);
                 self.news.map = true;
             }
+            Command::Headphones(change) => self.head.apply(*change, when),
             Command::Cue(step) => self.run_cue(step, when),
             Command::Environment(name) => {
                 self.environment.clone_from(name);

@@ -5,9 +5,15 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex32;
 
+use super::kernel::Tier;
 use crate::cpu::{load, store};
 
-pub(super) const LANES: usize = 16;
+const LANES: usize = 16;
+
+/// How many runs of bins a partition's spectrum has.
+pub(super) fn runs(size: usize) -> usize {
+    (size + 1).div_ceil(LANES)
+}
 
 /// A run of neighbouring bins, with real and imaginary parts apart, as vectors want them.
 #[derive(Clone, Copy)]
@@ -30,37 +36,46 @@ pub(super) fn scatter(spectrum: &[Complex32], runs: &mut [Bins], stride: usize) 
     }
 }
 
-/// For some runs of bins, the sum over partitions of the filter's spectrum times the input's of that age.
-pub(super) struct Products<'a> {
-    pub filter: &'a [Bins],
-    pub history: &'a [Bins],
-    pub count: usize,
+/// An input's last spectra, laid out as a tier's are. `newest` moves backward, round and round.
+pub(super) struct History {
+    pub spectra: Vec<Bins>,
+    pub depth: usize,
     pub newest: usize,
+    /// How many of them have come since it was last silent throughout.
     pub valid: usize,
+}
+
+/// For some runs of bins, the sum over filters and partitions of the filter's spectrum times its input's of
+/// that age.
+pub(super) struct Products<'a, T> {
+    pub terms: T,
     pub runs: Range<usize>,
     pub spectrum: &'a mut [Complex32],
 }
 
-impl WithSimd for Products<'_> {
+impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Products<'_, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         for run in self.runs {
-            let filter = &self.filter[run * self.count..][..self.valid];
-            let (older, newer) = self.history[run * self.count..][..self.count].split_at(self.newest);
-            let (first, rest) = filter.split_at(newer.len().min(self.valid));
             let mut sum = Bins::ZERO;
             for vector in 0..LANES / S::F32_LANES {
                 let at = vector * S::F32_LANES;
                 // Four sums, so that no multiply-add waits for the one before it.
                 let [mut rr, mut ii, mut ri, mut ir] = [simd.splat_f32s(0.0); 4];
-                for (filter, input) in [(first, newer), (rest, older)] {
-                    for (h, x) in filter.iter().zip(input) {
-                        let (hr, hi) = (load::<S>(&h.re, at), load::<S>(&h.im, at));
-                        let (xr, xi) = (load::<S>(&x.re, at), load::<S>(&x.im, at));
-                        (rr, ii) = (simd.mul_add_e_f32s(hr, xr, rr), simd.mul_add_e_f32s(hi, xi, ii));
-                        (ri, ir) = (simd.mul_add_e_f32s(hr, xi, ri), simd.mul_add_e_f32s(hi, xr, ir));
+                for (tier, history) in self.terms.clone() {
+                    let filter = &tier.spectra[run * tier.count..][..tier.count.min(history.valid)];
+                    let (older, newer) =
+                        history.spectra[run * history.depth..][..history.depth].split_at(history.newest);
+                    let (first, rest) = filter.split_at(newer.len().min(filter.len()));
+                    for (filter, input) in [(first, newer), (rest, older)] {
+                        for (h, x) in filter.iter().zip(input) {
+                            let (hr, hi) = (load::<S>(&h.re, at), load::<S>(&h.im, at));
+                            let (xr, xi) = (load::<S>(&x.re, at), load::<S>(&x.im, at));
+                            (rr, ii) = (simd.mul_add_e_f32s(hr, xr, rr), simd.mul_add_e_f32s(hi, xi, ii));
+                            (ri, ir) = (simd.mul_add_e_f32s(hr, xi, ri), simd.mul_add_e_f32s(hi, xr, ir));
+                        }
                     }
                 }
                 store::<S>(&mut sum.re, at, simd.sub_f32s(rr, ii));

@@ -2,11 +2,13 @@
 
 mod dense;
 mod live;
+mod patch;
 
 use pulp::{Simd, WithSimd};
 
 use self::dense::Dense;
 use self::live::LiveRoute;
+pub use self::patch::Patch;
 use crate::cpu::{load, store};
 use crate::delay::{ReadLate, interpolator};
 use crate::sinc::Sinc;

@@ -76,7 +76,7 @@ impl Program for Matrix {
 
 impl Render for Stream {
     fn restart(&mut self) {
-        self.renderer.clear(None);
+        self.renderer.clear();
     }
 
     fn block(&mut self, frame: i64, ports: &Ports) -> &[Block] {

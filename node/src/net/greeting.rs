@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use periphon_proto::cluster_client::ClusterClient;
 use periphon_proto::{
-    ControllerMessage, Dial, Hello, LOCAL_INPUTS, NodeMessage, PROTOCOL_MAJOR, PROTOCOL_MINOR, SOFTWARE,
-    Timing, bounds, controller_message, node_message,
+    BUSES, ControllerMessage, Dial, Hello, LOCAL_INPUTS, NodeMessage, PROTOCOL_MAJOR, PROTOCOL_MINOR,
+    SOFTWARE, Timing, bounds, controller_message, node_message,
 };
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
@@ -35,7 +35,7 @@ pub(super) async fn greet(dial: &Dial, name: &str, instance: u64) -> Result<Admi
         protocol_major: PROTOCOL_MAJOR,
         protocol_minor: PROTOCOL_MINOR,
         software: SOFTWARE.to_owned(),
-        capabilities: vec![LOCAL_INPUTS.to_owned()],
+        capabilities: [LOCAL_INPUTS, BUSES].map(str::to_owned).into(),
         instance,
     };
     let (outbound, queue) = mpsc::channel(8);

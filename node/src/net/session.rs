@@ -39,7 +39,7 @@ pub(super) async fn play(
     if !device.deck.change(Some(playout)) {
         return Err(Break::CardFailed("the card has stopped asking for audio".to_owned()));
     }
-    info!("joined the controller at {address} with {} speakers", setup.speakers.len());
+    info!("joined the controller at {address} with {} outputs", setup.channels().len());
 
     let mut ticks = tokio::time::interval(REPORT_EVERY);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);

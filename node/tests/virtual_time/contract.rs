@@ -20,7 +20,7 @@ fn delayed(number: i64, with_history: bool) -> proto::Block {
     if with_history {
         audio(&mut input).before = bytes(&count(frame - 1457, 1457));
     }
-    proto::Block { frame, inputs: vec![input], revision: 0 }
+    proto::Block { frame, inputs: vec![input], ..Default::default() }
 }
 
 fn play(intake: &mut Intake, block: &proto::Block) -> Option<Block> {
@@ -44,7 +44,7 @@ fn a_delayed_route_plays_at_once_with_its_history_and_waits_for_it_after_a_gap()
 fn a_held_change_begins_on_its_frame_and_holds_no_other_input() {
     let rising = proto::Input { gain_start: vec![0.0], gain_end: vec![1.0], ..input(&[1.0; BLOCK]) };
     let inputs = vec![proto::Input { hold_frames: 192, ..rising.clone() }, rising];
-    let block = proto::Block { frame: 0, inputs, revision: 0 };
+    let block = proto::Block { frame: 0, inputs, ..Default::default() };
     let out = play(&mut Intake::new(&Setup::new(setup(2)).unwrap()), &block).unwrap();
     assert_eq!([out[64], out[192], out[224]], [0.25, 0.75, 0.875 + 0.5]);
 }
@@ -54,7 +54,7 @@ fn a_broken_input_does_not_silence_the_others() {
     let inputs = vec![input(&[0.25; BLOCK]), input(&[f32::NAN; BLOCK]), input(&[f32::INFINITY; BLOCK])];
     let out = play(
         &mut Intake::new(&Setup::new(setup(2)).unwrap()),
-        &proto::Block { frame: 0, inputs, revision: 0 },
+        &proto::Block { frame: 0, inputs, ..Default::default() },
     );
     assert_eq!(out, Some(Block([0.25; BLOCK])));
 }

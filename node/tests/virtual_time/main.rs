@@ -1,5 +1,6 @@
 //! The real estimators, servo, buffer and resampler in virtual time, judged by their output against true time.
 
+mod buses;
 mod contract;
 mod local;
 mod matrix;

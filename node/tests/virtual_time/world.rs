@@ -80,7 +80,10 @@ pub struct World {
     pub timeline_ppm: f64,
     pub trim_ms: f64,
     pub mishaps: Vec<(f64, Mishap)>,
-    /// Revisions and their times. Filter 1 halves the signal, a quarter of a second late.
+    pub first: proto::Setup,
+    /// For the block at a frame.
+    pub steering: fn(i64) -> Vec<proto::Steering>,
+    /// Revisions and their times.
     pub edits: Vec<(f64, proto::Setup)>,
     /// What every input port carries at each of the card's frames. With it, the node starts with port 3.
     pub local: Option<fn(i64) -> f32>,
@@ -105,6 +108,8 @@ impl Default for World {
             timeline_ppm: 0.0,
             trim_ms: 0.0,
             mishaps: Vec::new(),
+            first: setup(1),
+            steering: |_| Vec::new(),
             edits: Vec::new(),
             local: None,
             latency_s: 0.1,
@@ -121,9 +126,16 @@ pub fn setup(speakers: u32) -> proto::Setup {
         ceiling: 0.9,
         longest_delay_frames: 1441,
         speakers,
-        revision: 0,
-        local_inputs: Vec::new(),
+        ..Default::default()
     }
+}
+
+/// Filter 1 halves the signal, a quarter of a second late. Filter 2 changes nothing.
+fn library() -> Library {
+    let mut library = Library::default();
+    library.insert(1, Kernel::new(&[vec![0.0; 12_000], vec![0.5], vec![0.0; 8000]].concat()));
+    library.insert(2, Kernel::new(&[1.0]));
+    library
 }
 
 pub fn bytes(samples: &[f32]) -> bytes::Bytes {
@@ -161,8 +173,11 @@ impl World {
         };
         let terms = |setup| Terms::new(Setup::new(setup).unwrap(), timing, self.card_rate).unwrap();
         let Parts { playout, mut inlet, mut fixes, mut monitor } = playout(
-            &terms(proto::Setup { local_inputs: self.local.map_or(Vec::new(), |_| vec![3]), ..setup(1) }),
-            &Library::default(),
+            &terms(proto::Setup {
+                local_inputs: self.local.map_or(Vec::new(), |_| vec![3]),
+                ..self.first.clone()
+            }),
+            &library(),
         );
         let (mut deck, mut handle) = Deck::new(self.card_rate);
         assert!(handle.change(Some(playout)));
@@ -234,13 +249,18 @@ impl World {
             }
             while let Some(&(frame, _)) = blocks.front().filter(|&&(_, arrives)| arrives < now) {
                 if let Some((_, setup)) = edits.next_if(|(at, _)| *at <= now) {
-                    let mut library = Library::default();
-                    library.insert(1, Kernel::new(&[vec![0.0; 12_000], vec![0.5], vec![0.0; 8000]].concat()));
-                    let revised = inlet.terms().revise(terms(setup.clone()), &library).unwrap();
+                    let revised = inlet.terms().revise(terms(setup.clone()), &library()).unwrap();
                     assert!(inlet.revise(revised));
                     revision = setup.revision;
                 }
-                inlet.accept(&proto::Block { frame, inputs: inputs(frame), revision }).unwrap();
+                inlet
+                    .accept(&proto::Block {
+                        frame,
+                        inputs: inputs(frame),
+                        revision,
+                        steering: (self.steering)(frame),
+                    })
+                    .unwrap();
                 blocks.pop_front();
             }
 

@@ -7,6 +7,7 @@ mod cues;
 mod decoders;
 mod dis;
 mod gains_out;
+mod headphones;
 mod map;
 mod motion;
 mod network;
@@ -26,6 +27,7 @@ use std::path::Path;
 
 pub use cues::DAYS;
 pub use gains_out::UNITS;
+pub use headphones::{decoder as ear_decoder, ears};
 pub use panner::panner;
 use periphon_spatial::Vec3;
 pub use routing::BEDS;
@@ -55,6 +57,7 @@ const KEYS: &[&str] = &[
     "security",
     "nodes",
     "gains_out",
+    "headphones",
     "chains",
     "speakers",
     "decoders",
@@ -87,6 +90,8 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/security/properties/tls", network::TLS_KEYS),
     ("/properties/nodes/additionalProperties", nodes::KEYS),
     ("/properties/gains_out/items", gains_out::KEYS),
+    ("/properties/headphones/anyOf/1", headphones::KEYS),
+    ("/properties/headphones/anyOf/1/properties/hrtf/anyOf/1", headphones::MODEL_KEYS),
     ("/properties/speakers/items", speakers::KEYS),
     ("/properties/decoders/additionalProperties", decoders::KEYS),
     ("/properties/sources/items", sources::KEYS),
@@ -135,6 +140,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         clock: table.or("clock", ClockMode::default(), |f| f.choice(&ClockMode::ALL, ClockMode::name))?,
         security: table.maybe("security", |f| network::security(f, folder))?.unwrap_or_default(),
         gains_out: Vec::new(),
+        headphones: None,
         nodes: Vec::new(),
         speakers: Vec::new(),
         sources: Vec::new(),
@@ -152,7 +158,8 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     let mut chains = Chains::read(table.get("chains"), StageReader::new(folder, show.sample_rate))?;
     speakers::read(table.require("speakers", speakers::EXAMPLE)?, origin, &mut chains, &mut show)?;
     show.crossover_hz = table.maybe("crossover_hz", |f| crossover(f, &show))?;
-    table.maybe("nodes", |f| nodes::options(f, &mut show.nodes))?;
+    show.headphones = table.maybe("headphones", |f| headphones::read(f, &mut show, folder))?.flatten();
+    table.maybe("nodes", |f| nodes::options(f, &mut show))?;
     let decoders = table.or("decoders", Decoders::new(), |f| decoders::read(f, &show))?;
     show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &mut show, &decoders, folder))?;
     show.world.reverb = reverb::read(&table, &show)?;
@@ -175,6 +182,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         .into_iter()
         .chain(sounds)
         .chain(sheet)
+        .chain(show.headphones.iter().flat_map(|headphones| headphones.ears.file.clone()))
         .filter(|f| seen.insert(f.clone()))
         .collect();
     Ok(show)

@@ -1,24 +1,24 @@
 //! Nodes' names, and the `nodes` section.
 
-use crate::Node;
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::limits::{MAX_NODE_NAME_BYTES, MAX_NODES, MAX_TRIM_MS};
 use crate::suggest::offer;
 use crate::table::{Entry, Table};
 use crate::yaml::Spot;
+use crate::{Node, Show};
 
 pub const KEYS: &[&str] = &["trim_ms", "external"];
 
-/// The index of a speaker's node, which is added to `nodes` if it is new.
-pub fn enrol(speaker: &Table, nodes: &mut Vec<Node>) -> Result<usize> {
-    let name = speaker.or("node", "main", name)?;
+/// The index of the node that a table names, or else of the `usual` one, which is added to `nodes` if it is new.
+pub fn enrol(table: &Table, usual: &str, nodes: &mut Vec<Node>) -> Result<usize> {
+    let name = table.maybe("node", name)?.unwrap_or(usual);
     if let Some(index) = nodes.iter().position(|node| node.name == name) {
         return Ok(index);
     }
     if nodes.len() == MAX_NODES {
         let cause = format!("too many nodes: the limit is {MAX_NODES}");
-        return Err(Mistake::new(speaker.spot("node"), cause, "put more speakers on each node"));
+        return Err(Mistake::new(table.spot("node"), cause, "put more speakers on each node"));
     }
     nodes.push(Node { name: name.to_owned(), trim_ms: 0.0, external: false });
     Ok(nodes.len() - 1)
@@ -36,12 +36,23 @@ fn name(field: Field<'_>) -> Result<&str> {
 }
 
 /// Applies the `nodes` section to the nodes that the speakers named.
-pub fn options(field: Field, nodes: &mut [Node]) -> Result<()> {
+pub fn options(field: Field, show: &mut Show) -> Result<()> {
+    let nodes = &mut show.nodes;
     for Entry { key, key_at, field } in Table::open(field, "{front: {trim_ms: 0.5}}")?.entries {
         let index = find(key, key_at, nodes)?;
         let table = Table::of(field, KEYS)?;
         nodes[index].trim_ms = table.or("trim_ms", 0.0, |f| f.number(-MAX_TRIM_MS..=MAX_TRIM_MS))?;
         nodes[index].external = table.or("external", false, Field::flag)?;
+        if nodes[index].external
+            && show.headphones.as_ref().is_some_and(|headphones| headphones.node == index)
+        {
+            let help = "give the headphones another `node`";
+            return Err(Mistake::new(
+                table.spot("external"),
+                "an external node cannot play the headphones",
+                help,
+            ));
+        }
     }
     Ok(())
 }

@@ -58,7 +58,7 @@ fn speaker<'a>(table: &Table<'a>, origin: Vec3, chains: &mut Chains<'a>, show: &
         ));
     }
 
-    let node = nodes::enrol(table, &mut show.nodes)?;
+    let node = nodes::enrol(table, "main", &mut show.nodes)?;
     let next = show.speakers.iter().rfind(|other| other.node == node).map_or(1, |other| other.channel + 1);
     let channel = table.or("channel", next, |f| f.whole(1..=MAX_CHANNEL))?;
     if channel > MAX_CHANNEL {

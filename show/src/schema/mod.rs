@@ -5,6 +5,7 @@
 
 mod dis;
 mod gains_out;
+mod headphones;
 mod parts;
 mod programme;
 #[cfg(test)]
@@ -56,6 +57,7 @@ pub fn schema() -> Value {
         "security": object("Who may connect.", &[], security),
         "nodes": map("Options for nodes, by name.", object("A node.", &[], node)),
         "gains_out": gains_out::targets(),
+        "headphones": headphones::headphones(),
         "chains": map("Chains that speakers can share, by name.", link("chain", "A chain.")),
         "speakers": list("The loudspeakers.", speaker()).with("minItems", 1).with("maxItems", MAX_SPEAKERS),
         "decoders": map("Ambisonic decoders, by name.", decoder()),

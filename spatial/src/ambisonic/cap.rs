@@ -36,6 +36,14 @@ impl Cap {
     }
 }
 
+/// Turns a point's AmbiX channels into those of a source `degrees` wide: their mean over a cap.
+///
+/// Its pressure stays the same, and so it is as loud in the bass as the point.
+pub fn widen_ambix(degrees: f64, channels: &mut [f32]) {
+    let weights = cap((degrees.to_radians() / 2.0).cos());
+    channels.iter_mut().enumerate().for_each(|(acn, channel)| *channel *= weights[acn.isqrt()] as f32);
+}
+
 /// The mean of each degree's cosine over an arc.
 fn arc(half: f64) -> Degrees {
     std::array::from_fn(|degree| degree as f64 * half).map(|x| if x > 0.0 { x.sin() / x } else { 1.0 })

@@ -18,6 +18,7 @@ use crate::vbap::{Spreader, Vbap};
 use crate::{Decoder, Layout, MAX_ORDER, Pan, Vec3, Weights};
 use basis::Basis;
 use cap::Cap;
+pub use cap::widen_ambix;
 use harmonics::Harmonics;
 use kernel::{Kernel, Totals};
 

@@ -37,6 +37,16 @@ impl Studio {
     /// Each step is a frame and its messages, which semicolons part.
     #[track_caller]
     pub fn perform(&self, seconds: f64, steps: &[(usize, impl AsRef<str>)]) -> Vec<Vec<f32>> {
+        self.perform_with(seconds, steps, &[])
+    }
+
+    #[track_caller]
+    pub fn perform_with(
+        &self,
+        seconds: f64,
+        steps: &[(usize, impl AsRef<str>)],
+        flags: &[&str],
+    ) -> Vec<Vec<f32>> {
         let word = |word: &str| word.parse::<f64>().map_or(json!(word), Value::from);
         let mut text = json!({"format": "periphon-control", "version": 1}).to_string();
         for (frame, messages) in steps {
@@ -48,7 +58,7 @@ impl Studio {
             text += &format!("\n{}", json!({"seconds": *frame as f64 / RATE, "messages": messages}));
         }
         std::fs::write(self.0.path().join("control.jsonl"), text).unwrap();
-        self.render(seconds, &["--control", "control.jsonl"])
+        self.render(seconds, &[&["--control", "control.jsonl"], flags].concat())
     }
 }
 

@@ -3,7 +3,7 @@
 pub(super) mod source;
 mod world;
 
-use periphon_show::{Command, CueCommand, SpeakerCommand};
+use periphon_show::{Command, CueCommand, HeadphonesCommand, SpeakerCommand};
 use rosc::OscType;
 
 use super::args::{doubles, finite, flag, gain_db, metres, name, pressed, switch, text};
@@ -24,6 +24,7 @@ pub(super) static BRANCHES: &[Branch] = &[
     branch("/cue", Subjects::Cues, CUE),
     branch("/sound", Subjects::Sounds, world::SOUND),
     branch("/map", Subjects::Map, world::MAP),
+    branch("/headphones", Subjects::Headphones, HEADPHONES),
 ];
 
 fn speaker(array: &Array, index: usize, change: SpeakerCommand) -> Result<Option<Command>, String> {
@@ -103,6 +104,30 @@ const LISTENER: &[Leaf] = &[
         |scene, _| doubles([world::heading(scene)]),
         |_, _, args| Ok(Some(Command::Navigation { fix: None, heading: Some(finite::<1>(args)?[0]) })),
     ),
+];
+
+/// They are taken with or without headphones, so that a recording of control plays on both.
+const HEADPHONES: &[Leaf] = &[
+    Leaf::new(
+        "ypr",
+        |scene, _| doubles(scene.head.ypr),
+        |_, _, args| Ok(Some(Command::Headphones(HeadphonesCommand::Turn(finite(args)?)))),
+    ),
+    Leaf::button("centre", |_, _, args| {
+        Ok(pressed(args)?.then_some(Command::Headphones(HeadphonesCommand::Centre)))
+    }),
+    Leaf::new(
+        "gain_db",
+        |scene, _| doubles([scene.head.strip.gain_db]),
+        |_, _, args| Ok(Some(Command::Headphones(HeadphonesCommand::Gain(gain_db(args)?)))),
+    )
+    .saved(Aspect::Gain),
+    Leaf::new(
+        "mute",
+        |scene, _| flag(scene.head.strip.mute),
+        |_, _, args| Ok(Some(Command::Headphones(HeadphonesCommand::Mute(switch(args)?)))),
+    )
+    .saved(Aspect::Mute),
 ];
 
 fn cue_name(scene: &Scene, cue: Option<usize>) -> Vec<OscType> {

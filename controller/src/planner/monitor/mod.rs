@@ -1,0 +1,123 @@
+//! The headphones' part of each block, gathered from what the nodes are sent.
+
+mod branch;
+mod points;
+
+use std::sync::Arc;
+
+use periphon_dsp::Ramp;
+use periphon_proto as proto;
+use periphon_spatial::Rotation;
+
+use self::branch::Branch;
+pub(super) use self::points::Points;
+use super::Pace;
+use super::bass;
+use super::level::{Loudness, Volume};
+use crate::headset::{Feed, Headset};
+use crate::scene::HeadState;
+
+/// One way of feeding headphones, which fades in when an edit brings it and out when one ends it.
+struct Tap {
+    headset: Arc<Headset>,
+    since: i64,
+    leaving: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Monitor {
+    /// The last may be the show's. The others are leaving.
+    taps: Vec<Tap>,
+    volume: Volume,
+    head: Rotation,
+    /// The bus's gains for that, once they have been worked out.
+    turn: Option<Vec<f32>>,
+    /// Each input's id, node and index there.
+    inputs: Vec<(u32, usize, usize)>,
+    branch: Branch,
+}
+
+impl Monitor {
+    /// Goes on with an edited show's headphones. True if they have had none of the signals before.
+    pub fn adopt(&mut self, headset: Option<&Arc<Headset>>, pace: Pace, started: bool) -> bool {
+        self.turn = None;
+        if let Some(tap) = self.taps.last_mut().filter(|tap| !tap.leaving) {
+            match headset {
+                Some(headset) if headset.is_fed_like(&tap.headset) => {
+                    tap.headset = Arc::clone(headset);
+                    return false;
+                }
+                _ => {
+                    let reached = (pace.frame - tap.since).min(pace.change);
+                    (tap.since, tap.leaving) = (pace.frame - (pace.change - reached), true);
+                }
+            }
+        }
+        let since = if started { pace.frame } else { i64::MIN / 2 };
+        self.taps.extend(headset.map(|headset| Tap { headset: Arc::clone(headset), since, leaving: false }));
+        headset.is_some()
+    }
+
+    pub fn follow(&mut self, head: &HeadState, pace: Pace, frame: i64, started: bool) {
+        if !started {
+            self.volume.set(Loudness::of_strip(head.strip), pace);
+        }
+        self.volume.follow(Loudness::of_strip(head.strip), pace, frame);
+        if head.rotation() != self.head {
+            (self.head, self.turn) = (head.rotation(), None);
+        }
+    }
+
+    /// Whether it needs to be told where each point is.
+    pub fn hears_points(&self) -> bool {
+        self.taps.iter().any(|tap| matches!(tap.headset.feed, Feed::Field { .. }))
+    }
+
+    /// Adds to the headphones' node's block. Call it when all else has been planned.
+    pub fn plan(&mut self, blocks: &mut [proto::Block], points: &mut Points, pace: Pace) {
+        let level = self.volume.advance(pace, 0).end;
+        self.taps.retain(|tap| !tap.leaving || pace.progress(tap.since, pace.frame) < 1.0);
+        points.sort();
+        for tap in &self.taps {
+            let weight = |frame: i64| {
+                let progress = pace.progress(tap.since, frame);
+                if tap.leaving { 1.0 - progress } else { progress }
+            };
+            let (weight, home) =
+                (Ramp { start: weight(pace.frame), end: weight(pace.end()) }, tap.headset.node());
+            self.inputs.clear();
+            for (node, block) in blocks.iter().enumerate() {
+                self.inputs
+                    .extend(block.inputs.iter().enumerate().map(|(index, input)| (input.id, node, index)));
+            }
+            self.inputs.sort_unstable();
+            for same in self.inputs.chunk_by(|a, b| a.0 == b.0) {
+                let (id, copies) =
+                    (same[0].0, same.iter().map(|&(_, node, index)| (node, &blocks[node].inputs[index])));
+                match &tap.headset.feed {
+                    Feed::Twins(twins) => self.branch.copy(copies.clone(), twins),
+                    // The sources are heard whole, with no crossover.
+                    Feed::Field { .. } if id == bass::INPUT => continue,
+                    Feed::Field { order, slots, speakers } => {
+                        let gains = self.branch.open(slots);
+                        if !points.encode(id, *order, gains) {
+                            self.branch.fold(copies.clone(), speakers);
+                        }
+                    }
+                }
+                let signal = branch::signal(copies.map(|(_, input)| input));
+                let own = same.iter().find(|&&(_, node, _)| node == home).map(|&(.., index)| index);
+                self.branch.graft(signal, weight, own, &mut blocks[home].inputs);
+            }
+        }
+        if let Some(Tap { headset, .. }) = self.taps.last().filter(|tap| !tap.leaving) {
+            let turn = || headset.turning.as_ref().map_or(Vec::new(), |turning| turning.gains(self.head));
+            blocks[headset.node()].steering.push(proto::Steering {
+                bus: headset.bus,
+                sends: Vec::new(),
+                turn: self.turn.get_or_insert_with(turn).clone(),
+                returns: headset.returns.iter().map(|gain| gain * level).collect(),
+            });
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Where the points of a block are, for headphones that hear the sources themselves.
+
+use periphon_dsp::Ramp;
+use periphon_spatial::{MAX_ORDER, encode_ambix, widen_ambix};
+
+use crate::Aim;
+
+/// Nearer than this a point is inside the head, and loses its direction. So one can pass through smoothly.
+const HEAD_M: f64 = 0.25;
+
+/// Each layer of each point, with the id of its input and its weight.
+#[derive(Default)]
+pub(crate) struct Points {
+    /// Whether they are wanted.
+    pub heard: bool,
+    layers: Vec<(u32, Ramp<Aim>, Ramp<f32>)>,
+}
+
+impl Points {
+    pub fn clear(&mut self) {
+        self.layers.clear();
+    }
+
+    pub fn note(&mut self, id: u32, aims: Ramp<Aim>, weight: Ramp<f32>) {
+        self.layers.push((id, aims, weight));
+    }
+
+    pub(super) fn sort(&mut self) {
+        self.layers.sort_by_key(|layer| layer.0);
+    }
+
+    /// Adds a point's gains at both ends of the block. False if the input is no point.
+    pub(super) fn encode(&self, id: u32, order: usize, [start, end]: &mut [Vec<f32>; 2]) -> bool {
+        let first = self.layers.partition_point(|layer| layer.0 < id);
+        let own = &self.layers[first..self.layers.partition_point(|layer| layer.0 <= id)];
+        for (_, aims, weight) in own {
+            add(aims.start, weight.start, order, start);
+            add(aims.end, weight.end, order, end);
+        }
+        !own.is_empty()
+    }
+}
+
+fn add(aim: Aim, weight: f32, order: usize, sums: &mut [f32]) {
+    let (position, level) = (aim.pose.position().unwrap_or_default(), weight * aim.distance_gain);
+    let mut all = [0.0; (MAX_ORDER as usize + 1).pow(2)];
+    let (gains, metres) = (&mut all[..sums.len()], position.length());
+    gains[0] = 1.0;
+    if metres > 0.0 {
+        encode_ambix(order, position / metres, gains);
+    }
+    if aim.spread > 0.0 {
+        widen_ambix(aim.spread, gains);
+    }
+    let outside = level * (metres / HEAD_M).min(1.0) as f32;
+    sums[0] += level * gains[0];
+    sums[1..].iter_mut().zip(&gains[1..]).for_each(|(sum, gain)| *sum += outside * gain);
+}
