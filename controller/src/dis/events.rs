@@ -50,13 +50,20 @@ fn voicing<'a>(field: &Field<'a>, event: &Event) -> Option<&'a Voicing> {
 }
 
 impl Events {
-    pub fn take(&mut self, field: &Field<'_>, event: Event, orders: &mut Orders) -> Result<(), Passed> {
+    /// Plays an event that `came` then, which may be a little before the field's time.
+    pub fn take(
+        &mut self,
+        field: &Field<'_>,
+        event: Event,
+        came: f64,
+        orders: &mut Orders,
+    ) -> Result<(), Passed> {
         let sound = voicing(field, &event).ok_or(Passed::Silent)?.sound;
         // What goes with an entity is put where that is heard, which is not quite where its sender has it.
         let mount = event.entity.and_then(|id| {
             let entity = field.entities.get(&id)?;
-            let inward = entity.attitude(field.now).inverse();
-            let from_world = event.position.map(|position| inward * (position - entity.reckoned(field.now)));
+            let inward = entity.attitude(came).inverse();
+            let from_world = event.position.map(|position| inward * (position - entity.reckoned(came)));
             Some((id, event.offset.or(from_world).unwrap_or_default()))
         });
         let position = mounted(field, mount, field.now).or(event.position).ok_or(Passed::Unplaced)?;

@@ -181,8 +181,9 @@ impl Tracker {
         if self.dis.host.is_none() && self.chart.is_none() {
             (self.chart, self.origin_heard) = (event.position.map(Chart::anchored), now);
         }
-        let now = if self.jumping { self.next } else { now };
-        let taken = self.with_field(now, |field, _, events, orders| events.take(field, event, orders));
+        let played = if self.jumping { self.next } else { now };
+        let taken =
+            self.with_field(played, |field, _, events, orders| events.take(field, event, now, orders));
         taken.unwrap_or(Err(Passed::Unplaced))
     }
 
