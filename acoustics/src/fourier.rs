@@ -1,23 +1,21 @@
 //! Spectra of short responses.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
-use realfft::num_complex::{Complex32, Complex64};
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use periphon_fft::{Complex32, Complex64, Forward, Inverse, plans};
 
 /// A transform and its inverse.
 #[derive(Clone)]
 pub(crate) struct Fourier {
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: Forward,
+    inverse: Inverse,
 }
 
 impl Fourier {
     /// For at least `frames` frames.
     pub fn new(frames: usize) -> Self {
-        let (mut planner, size) = (RealFftPlanner::new(), frames.next_power_of_two().max(2));
-        Self { forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
+        let (forward, inverse) = plans(frames.next_power_of_two().max(2));
+        Self { forward, inverse }
     }
 
     pub fn size(&self) -> usize {

@@ -149,7 +149,5 @@ pub const Q: RangeInclusive<f64> = 0.05..=100.0;
 pub const FILTER_GAIN_DB: RangeInclusive<f64> = -40.0..=40.0;
 /// The highest order of a high-pass or low-pass filter.
 pub const MAX_FILTER_ORDER: u8 = 8;
-/// The radius of the structural model's head, in metres.
-pub const HEAD_RADIUS_M: RangeInclusive<f64> = 0.05..=0.12;
 /// The highest order of Stewart's decoders.
 pub const MAX_STEWART_ORDER: u8 = 3;

@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 
 use periphon_acoustics::{EarFilters, Hrtf};
+use periphon_fft::Complex64;
 use periphon_spatial::{encode_ambix, from_aed};
 use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
 
 pub const RATE: u32 = 48_000;
 const SIZE: usize = 4096;

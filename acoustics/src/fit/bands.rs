@@ -3,7 +3,7 @@
 use std::f32::consts::LN_10;
 
 use nalgebra::DVector;
-use realfft::num_complex::Complex32;
+use periphon_fft::Complex32;
 
 use super::SAMPLE_RATE;
 use crate::fourier::Fourier;

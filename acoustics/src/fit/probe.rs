@@ -6,7 +6,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use periphon_dsp::gain_from_db;
 use periphon_spatial::Vec3;
-use realfft::num_complex::Complex32;
+use periphon_fft::Complex32;
 
 use super::SAMPLE_RATE;
 use crate::fourier::Fourier;

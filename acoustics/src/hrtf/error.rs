@@ -21,6 +21,11 @@ impl HrtfError {
         Self::new(problem, "correct that and export the set again, or use another")
     }
 
+    /// What is wrong, and how to mend it.
+    pub fn parts(&self) -> (&str, &str) {
+        (&self.problem, self.remedy)
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         Self { path: Some(path.to_owned()), ..self }
     }

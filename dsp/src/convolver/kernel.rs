@@ -1,8 +1,6 @@
 //! A filter cut into partitions, and transformed.
 
-use std::sync::Arc;
-
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use periphon_fft::{Forward, Inverse, plans};
 
 use super::products::{Bins, runs, scatter};
 use crate::BLOCK;
@@ -21,8 +19,8 @@ pub(super) struct Tier {
     pub count: usize,
     /// For each run of bins, every partition's.
     pub spectra: Vec<Bins>,
-    pub forward: Arc<dyn RealToComplex<f32>>,
-    pub inverse: Arc<dyn ComplexToReal<f32>>,
+    pub forward: Forward,
+    pub inverse: Inverse,
 }
 
 /// A filter made ready for convolution. Any number of paths can share it.
@@ -33,12 +31,11 @@ pub struct Kernel {
 impl Kernel {
     /// Transforms the taps.
     pub fn new(taps: &[f32]) -> Self {
-        let mut planner = RealFftPlanner::new();
         let tiers = SIZES.iter().enumerate().filter(|&(_, &size)| first_tap(size) < taps.len()).map(
             |(index, &size)| {
                 let end = SIZES.get(index + 1).map_or(usize::MAX, |&next| first_tap(next)).min(taps.len());
                 let partitions = taps[first_tap(size)..end].chunks(size);
-                let (count, forward) = (partitions.len(), planner.plan_fft_forward(2 * size));
+                let (count, (forward, inverse)) = (partitions.len(), plans(2 * size));
                 let mut spectra = vec![Bins::ZERO; count * runs(size)];
                 let (mut padded, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
                 for (partition, taps) in partitions.enumerate() {
@@ -48,7 +45,7 @@ impl Kernel {
                     _ = forward.process(&mut padded, &mut spectrum);
                     scatter(&spectrum, &mut spectra[partition..], count);
                 }
-                Tier { size, count, spectra, forward, inverse: planner.plan_fft_inverse(2 * size) }
+                Tier { size, count, spectra, forward, inverse }
             },
         );
         Self { tiers: tiers.collect() }

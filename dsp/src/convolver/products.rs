@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use periphon_fft::Complex32;
 use pulp::{Simd, WithSimd};
-use realfft::num_complex::Complex32;
 
 use super::kernel::Tier;
 use crate::cpu::{load, store};

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use realfft::num_complex::Complex32;
-use realfft::{ComplexToReal, RealToComplex};
+use periphon_fft::{Complex32, Forward, Inverse};
 
 use super::products::{Bins, History, Products, runs, scatter};
 use super::{Input, Path};
@@ -20,8 +19,8 @@ struct Sum {
 pub(super) struct Round {
     tier: usize,
     size: usize,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    forward: Forward,
+    inverse: Inverse,
     /// For each input.
     histories: Vec<History>,
     sums: Vec<Sum>,

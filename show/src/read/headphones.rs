@@ -9,7 +9,7 @@ use periphon_spatial::MAX_ORDER;
 use super::nodes;
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
-use crate::limits::{GAIN_DB, HEAD_RADIUS_M, MAX_CHANNEL, MAX_STEWART_ORDER};
+use crate::limits::{GAIN_DB, MAX_CHANNEL, MAX_STEWART_ORDER};
 use crate::table::Table;
 use crate::{EarDecoder, Ears, Headphones, Hears, Show};
 
@@ -90,15 +90,21 @@ fn model(structural: Structural, sample_rate: u32) -> Ears {
 pub fn ears(field: Field, folder: &Path, sample_rate: u32) -> Result<Ears> {
     if field.value.text().is_some_and(|text| !text.eq_ignore_ascii_case(MODEL)) {
         let path = field.path(folder)?;
-        let hrtf =
-            Hrtf::open(&path, sample_rate).map_err(|error| field.mistake(error.to_string(), "HELP"))?;
+        let hrtf = Hrtf::open(&path, sample_rate).map_err(|error| {
+            let (problem, remedy) = error.parts();
+            field.mistake(
+                format!("{}: {problem}", path.display()),
+                format!("{remedy}; `structural` needs no file"),
+            )
+        })?;
         return Ok(Ears { hrtf: Arc::new(hrtf), file: Some(path) });
     }
     let (name, table) = Table::typed(field, "{type: structural, room: true}")?;
     name.choice(&[MODEL], |name| name)?;
     table.allow(MODEL_KEYS)?;
     let usual = Structural::default();
-    let head_radius_m = table.or("head_radius_m", usual.head_radius_m, |f| f.number(HEAD_RADIUS_M))?;
+    let head_radius_m =
+        table.or("head_radius_m", usual.head_radius_m, |f| f.number(Structural::HEAD_RADII_M))?;
     Ok(model(Structural { head_radius_m, room: table.or("room", usual.room, Field::flag)? }, sample_rate))
 }
 

@@ -5,12 +5,12 @@ use periphon_spatial::MAX_ORDER;
 use serde_json::{Value, json};
 
 use super::parts::*;
-use crate::limits::{GAIN_DB, HEAD_RADIUS_M, MAX_CHANNEL, MAX_STEWART_ORDER};
+use crate::limits::{GAIN_DB, MAX_CHANNEL, MAX_STEWART_ORDER};
 use crate::{EarDecoder, Headphones, Hears};
 
 pub fn headphones() -> Value {
     let model = json!({
-        "head_radius_m": number("The radius of the head.", HEAD_RADIUS_M).or(Structural::default().head_radius_m),
+        "head_radius_m": number("The radius of the head.", Structural::HEAD_RADII_M).or(Structural::default().head_radius_m),
         "room": flag("Adds a quiet room.", false),
     });
     let order = |most: u8| whole("The order of the Ambisonic bus.", 1..=most.into());

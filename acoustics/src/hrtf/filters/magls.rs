@@ -4,8 +4,8 @@
 //! the treble. Hearing ignores that phase, so there only the magnitude is fitted.
 
 use nalgebra::DMatrix;
+use periphon_fft::Complex32;
 use periphon_spatial::{MAX_ORDER, Vec3, encode_ambix, sphere_grid};
-use realfft::num_complex::Complex32;
 
 use super::EarFilters;
 use crate::fourier::Fourier;

@@ -5,8 +5,8 @@ pub(super) mod onset;
 mod resample;
 mod trim;
 
+use periphon_fft::Complex32;
 use periphon_spatial::Vec3;
-use realfft::num_complex::Complex32;
 
 use super::level::Meter;
 use super::set::check_rate;

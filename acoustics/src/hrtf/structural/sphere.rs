@@ -60,7 +60,7 @@ impl Shelf {
 
 #[cfg(test)]
 mod tests {
-    use realfft::num_complex::Complex64;
+    use periphon_fft::Complex64;
 
     use super::*;
 
