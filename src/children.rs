@@ -3,6 +3,7 @@
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::{Signal, kill};
@@ -12,6 +13,8 @@ use tracing::warn;
 
 const WATCH_EVERY: Duration = Duration::from_millis(50);
 const RESTART_AFTER: Duration = Duration::from_secs(1);
+/// Long enough to see and hear the others cover for it.
+const DEAD_FOR: Duration = Duration::from_secs(6);
 const EXIT_PATIENCE: Duration = Duration::from_secs(3);
 
 struct Node {
@@ -22,18 +25,23 @@ struct Node {
 }
 
 /// Keeps a process running for each name, in a list that may grow.
-/// `command` is given the name's index and how often it has been started.
+/// `command` is given the name's index and how often it has been started. A node whose name comes
+/// through `doomed` is killed, and stays dead for a while.
 ///
 /// The worker ends by itself only if a node cannot be started at all.
 pub fn supervise(
     names: impl Fn() -> Vec<String> + Send + 'static,
     command: impl Fn(usize, usize) -> Command + Send + 'static,
+    doomed: Option<Receiver<String>>,
 ) -> io::Result<Worker<Result<(), String>>> {
     Worker::spawn("nodes", move |running| {
         let node = |name| Node { name, child: None, starts: 0, start_at: Instant::now() };
         let (mut nodes, mut outcome) = (Vec::new(), Ok(()));
         while running() && outcome.is_ok() {
             nodes.extend(names().into_iter().skip(nodes.len()).map(node));
+            for name in doomed.iter().flat_map(Receiver::try_iter) {
+                nodes.iter_mut().filter(|node: &&mut Node| node.name == name).for_each(Node::kill);
+            }
             outcome = nodes
                 .iter_mut()
                 .enumerate()
@@ -45,6 +53,13 @@ pub fn supervise(
 }
 
 impl Node {
+    fn kill(&mut self) {
+        if let Some(mut child) = self.child.take() {
+            _ = child.kill().and_then(|()| child.wait());
+            self.start_at = Instant::now() + DEAD_FOR;
+        }
+    }
+
     fn tend(&mut self, command: impl Fn(usize) -> Command) -> Result<(), String> {
         let Some(child) = &mut self.child else {
             if Instant::now() >= self.start_at {

@@ -3,28 +3,21 @@
 use std::sync::Arc;
 
 use periphon_controller::{Array, Place, Rehearsal, Script};
-use periphon_dsp::{BLOCK, Cpu, Kernel, Mix};
-use periphon_node::{Intake, Library, Malformed, Renderer, Setup};
+use periphon_dsp::BLOCK;
+use periphon_node::{Library, Malformed, Unclocked};
 
 use crate::failure::{Failure, Outcome};
 
 /// Frames interleaved at a time, so that the rows being written stay in the cache.
 const STRIP: usize = 16;
 
-struct Node {
-    intake: Intake,
-    mix: Mix,
-    renderer: Renderer,
-}
-
 /// Renders a show block by block.
 pub struct Offline {
     /// The headphones' ears if the show has any, and otherwise its speakers.
     places: Vec<Place>,
-    cpu: Cpu,
     rehearsal: Rehearsal,
     /// None for one that is not heard.
-    nodes: Vec<Option<Node>>,
+    nodes: Vec<Option<Unclocked>>,
     /// Frames of the renderers' latency still to be left out.
     skip: usize,
     interleaved: Vec<f32>,
@@ -36,23 +29,20 @@ impl Offline {
         let array = Arc::new(array);
         let rehearsal = Rehearsal::new(&array, script)?;
         let mut library = Library::default();
-        array.filters.iter().for_each(|(&id, taps)| library.insert(id, Kernel::new(taps)));
         let headset = array.headset.as_ref();
         let places = headset.map_or(array.places.clone(), |headset| headset.ears.into());
         let nodes = array.nodes.iter().enumerate().map(|(index, node)| {
-            if places.iter().all(|place| place.node != index) {
-                return Ok(None);
-            }
-            let setup = Setup::new(node.setup.clone()).map_err(broken)?;
-            let intake = Intake::new(&setup);
-            Ok(Some(Node { mix: intake.new_mix(), intake, renderer: Renderer::new(&setup, &library) }))
+            let heard = places.iter().any(|place| place.node == index);
+            heard
+                .then(|| Unclocked::new(node.setup.clone(), &array.filters, &mut library).map_err(broken))
+                .transpose()
         });
         let nodes = nodes.collect::<Outcome<Vec<_>>>()?;
-        let skip = nodes.iter().flatten().next().map_or(0, |node| node.renderer.latency())
+        let skip = nodes.iter().flatten().next().map_or(0, Unclocked::latency)
             + array.filter_latency_frames()
             + headset.map_or(0, |headset| headset.latency_frames);
         let interleaved = vec![0.0; BLOCK * places.len()];
-        Ok(Self { places, cpu: Cpu::best(), rehearsal, nodes, skip, interleaved })
+        Ok(Self { places, rehearsal, nodes, skip, interleaved })
     }
 
     /// How many samples a frame has.
@@ -69,17 +59,13 @@ impl Offline {
     pub fn next(&mut self) -> Outcome<&[f32]> {
         let blocks = self.rehearsal.next_blocks()?;
         for (node, block) in self.nodes.iter_mut().zip(&blocks) {
-            let Some(node) = node else { continue };
-            node.intake.prepare(block, &mut node.mix).map_err(broken)?;
-            node.mix.run(self.cpu, node.renderer.inputs());
-            node.renderer.steer(&block.steering);
-            node.renderer.render();
+            node.as_mut().map(|node| node.play(block)).transpose().map_err(broken)?;
         }
         let places = &self.places;
         for (strip, rows) in self.interleaved.chunks_exact_mut(STRIP * places.len()).enumerate() {
             for (column, place) in places.iter().enumerate() {
                 let Some(node) = &self.nodes[place.node] else { continue };
-                let samples = &node.renderer.slots()[place.target][strip * STRIP..][..STRIP];
+                let samples = &node.output(place.target)[strip * STRIP..][..STRIP];
                 for (row, &sample) in samples.iter().enumerate() {
                     rows[row * places.len() + column] = sample;
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use periphon_dsp::{Air, BLOCK, gain_from_db};
 use periphon_proto as proto;
-use periphon_show::{Role, Show};
+use periphon_show::{EarDecoder, Ears, Headphones, Hears, Role, Show};
 use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
 
 use crate::headset::Placed;
@@ -121,6 +121,33 @@ impl Array {
             index,
             air,
         }
+    }
+
+    /// Headphones that hear the array, on one more node that is not in the show: with its setup and its filters.
+    pub(crate) fn eavesdrop(&self) -> (Headset, proto::Setup, HashMap<u64, Arc<[f32]>>) {
+        let (show, index, mut nodes) = (&self.show, self.nodes.len(), self.nodes.clone());
+        let headphones = Headphones {
+            ears: show
+                .headphones
+                .as_ref()
+                .map_or_else(|| Ears::usual(show.sample_rate), |own| own.ears.clone()),
+            node: index,
+            channels: [1, 2],
+            hears: Hears::Array,
+            decoder: EarDecoder::Direct,
+            gain_db: 0.0,
+            alone: false,
+        };
+        nodes.push(Node::new(
+            "",
+            &proto::Setup { speakers: Vec::new(), buses: Vec::new(), ..nodes[0].setup.clone() },
+        ));
+        let (placed, mut tuner) =
+            (Placed { show, places: &self.places, alignments: &alignments(show) }, Tuner::new(show));
+        let headset = Headset::wire(&headphones, index, &placed, &mut nodes, &mut tuner);
+        let mut filters = tuner.into_filters();
+        filters.extend(self.filters.clone());
+        (headset, nodes.swap_remove(index).setup, filters)
     }
 
     /// The frames by which every speaker is delayed to wait for the slowest FIR filter.

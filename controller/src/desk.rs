@@ -1,17 +1,23 @@
 //! Where a live show's threads meet: control inputs, the cluster and edits write, and the engine reads.
 
+use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use periphon_show::SoundCommand;
 use priority_inheriting_lock::PriorityInheritingLock;
 
+use crate::console::Event;
 use crate::director::{Batch, Director};
 use crate::planner::{Casting, Planner, Probe, Props};
 use crate::rigger::Rigger;
 use crate::scene::Scene;
 use crate::source::input::Inputs;
 use crate::{Array, Rig, lock};
+
+/// The one-shots that are kept for the console.
+const MOST_EVENTS: usize = 64;
 
 /// An edit of the show, with all that the engine needs for it already open.
 pub(crate) struct Edit {
@@ -32,6 +38,8 @@ struct State {
     /// What the planner has not seen yet.
     edits: Vec<Edit>,
     probe: Option<Option<Probe>>,
+    /// The last one-shots, which the console has not seen yet.
+    events: VecDeque<Event>,
     /// Counts the changes that may need another rig, and the last that `rig` allows for.
     wanted: u64,
     rigged: u64,
@@ -58,6 +66,7 @@ impl Desk {
             ready: false,
             edits: Vec::new(),
             probe: None,
+            events: VecDeque::new(),
             wanted: 0,
             rigged: 0,
         };
@@ -136,6 +145,17 @@ impl Desk {
         self.look(Scene::clone)
     }
 
+    /// A copy of it, with the rig that plays it.
+    pub fn scene_and_rig(&self) -> (Scene, Rig) {
+        let state = self.state.lock();
+        (state.director.scene.clone(), state.rig.clone())
+    }
+
+    /// The last one-shots to have gone off since it was last asked.
+    pub fn take_events(&self) -> VecDeque<Event> {
+        std::mem::take(&mut self.state.lock().events)
+    }
+
     /// Brings the planner and its inputs up to the block at `frame`, and says whether the show has begun.
     pub fn brief(&self, frame: i64, planner: &mut Planner, inputs: &mut Vec<Inputs>) -> bool {
         let state = &mut *self.state.lock();
@@ -148,7 +168,10 @@ impl Desk {
         if begun {
             planner.note_endings(&mut state.director.scene);
             state.probe.take().into_iter().for_each(|probe| planner.sound(probe));
-            state.director.advance(frame, |scene| planner.follow(scene, &state.rig));
+            state.director.advance(frame, |scene| {
+                note_events(scene, &mut state.events);
+                planner.follow(scene, &state.rig);
+            });
         } else {
             state.director.wait(frame + periphon_dsp::BLOCK as i64);
         }
@@ -183,4 +206,16 @@ impl Desk {
         drop(state);
         drop(old);
     }
+}
+
+fn note_events(scene: &Scene, events: &mut VecDeque<Event>) {
+    for &(sound, command, frame) in &scene.news.sounds[scene.news.sounds.len().saturating_sub(MOST_EVENTS)..]
+    {
+        if let SoundCommand::Play { position, attached, .. } = command {
+            let periphon_show::Sound { name, source, .. } = &scene.array.show.world.sounds[sound];
+            let (position, attached) = (position.unwrap_or(source.position), attached || source.attached);
+            events.push_back(Event { sound: name.clone(), position, attached, frame });
+        }
+    }
+    events.drain(..events.len().saturating_sub(MOST_EVENTS));
 }

@@ -13,6 +13,7 @@ use periphon_proto as proto;
 use tokio::sync::mpsc;
 
 use crate::cluster::Timeline;
+use crate::console::Earpiece;
 use crate::desk::Desk;
 use crate::gains_out::Tap;
 use crate::planner::Planner;
@@ -56,6 +57,7 @@ pub(crate) struct Engine {
     /// It follows the show's gradually, so that blocks neither come in a burst nor pause.
     pub latency_ns: i64,
     pub gains_out: Tap,
+    pub earpiece: Earpiece,
     /// Takes every node's block.
     pub out: mpsc::Sender<Vec<proto::Block>>,
 }
@@ -90,6 +92,7 @@ impl Engine {
             if let Some(routes) = self.planner.tally().take() {
                 self.gains_out.offer(frame, self.planner.array(), routes);
             }
+            self.earpiece.offer(self.planner.array(), &blocks);
             // If the network thread has stalled, these would be stale before it woke.
             _ = self.out.try_send(blocks);
             self.progress.blocks.fetch_add(u64::from(begun), Relaxed);

@@ -7,6 +7,7 @@
 
 mod array;
 mod cluster;
+mod console;
 mod control;
 mod desk;
 mod director;
@@ -39,6 +40,7 @@ mod stored;
 mod tuning;
 
 pub use array::Array;
+pub use console::{Furnishings, Killer};
 pub use error::Error;
 pub use headset::Headset;
 pub use live::{Controller, Handle, Options};

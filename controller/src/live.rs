@@ -19,6 +19,7 @@ use tokio::time::{MissedTickBehavior, timeout};
 use tracing::{info, warn};
 
 use crate::cluster::{Cluster, LONGEST_QUEUE, TICK, Timeline};
+use crate::console::{Console, Earpiece, Furnishings};
 use crate::desk::Desk;
 use crate::director::Director;
 use crate::engine::{Engine, Progress};
@@ -26,7 +27,7 @@ use crate::planner::{Planner, Props};
 use crate::recording::Journal;
 use crate::reload::Reloader;
 use crate::schedule::Schedule;
-use crate::serve::{self, Door, Throttle};
+use crate::serve::{self, Door, Port, Throttle};
 use crate::source::Supply;
 use crate::source::input::{self, Inputs};
 use crate::{Array, Editing, Error, Memory, dis, gains_out, midi, osc};
@@ -48,6 +49,8 @@ pub struct Options {
     pub record_control: Option<PathBuf>,
     /// Whether to print each OSC message and DIS PDU that arrives.
     pub monitor: bool,
+    /// What the console is made of.
+    pub console: Furnishings,
 }
 
 /// A view of a running controller.
@@ -59,6 +62,7 @@ pub struct Handle {
     pub(crate) progress: Arc<Progress>,
     pub(crate) osc: Arc<osc::Counts>,
     pub(crate) dis: Arc<dis::Counts>,
+    pub(crate) console: Arc<Console>,
 }
 
 /// A controller whose ports are open and whose timeline is running.
@@ -75,7 +79,7 @@ pub struct Controller {
 impl Controller {
     /// Opens the ports and the sources. Call it within the runtime that will [`run`](Self::run) it.
     pub fn start(show: Show, options: Options) -> Result<Self, Error> {
-        let Options { token, editing, memory, record_control, monitor } = options;
+        let Options { token, editing, memory, record_control, monitor, console } = options;
         let door = Arc::new(Door::new(&show, token)?);
         let (grpc, pings) = bind_with_pings(show.listen.grpc)?;
         let http = bind("http", show.listen.http, TcpListener::bind)?;
@@ -123,6 +127,7 @@ impl Controller {
             progress,
             osc: Arc::default(),
             dis: Arc::default(),
+            console: Arc::new(Console::new(console)),
         };
 
         helpers.push(midi::serve(&handle)?);
@@ -130,6 +135,7 @@ impl Controller {
         let Handle { desk, progress, .. } = handle.clone();
         let (out, blocks) = mpsc::channel(LONGEST_QUEUE);
         let (gains_out, sender) = gains_out::open(Arc::clone(&timeline));
+        let (earpiece, listen) = Earpiece::open(&handle.console);
         let engine = Engine {
             latency_ns: (planner.latency_ms() * 1e6) as i64,
             planner,
@@ -138,15 +144,19 @@ impl Controller {
             timeline: Arc::clone(&timeline),
             progress,
             gains_out,
+            earpiece,
             out,
         };
-        let (pings, scheduled) = (StampedSocket::new(pings)?, handle.clone());
+        let (pings, scheduled, watched) = (StampedSocket::new(pings)?, handle.clone(), handle.clone());
         helpers.extend([
             Worker::spawn("pings", move |running| timeline.answer(pings, running))?,
             Worker::spawn("rigger", move |running| desk.keep_rigged(running))?,
             // It ends after the engine, once the last fade is due at the loudspeakers.
             Worker::spawn("gains-out", move |_| sender.run())?,
             Worker::spawn("schedule", move |running| schedule.run(&scheduled, running))?,
+            Worker::spawn("console", move |running| watched.console.publish(&watched, running))?,
+            Worker::spawn("listen", listen)?.impatient(),
+            serve::http(http, Arc::clone(&door), &handle)?,
         ]);
         if let Some((memory, handle)) = memory.map(|memory| (memory, handle.clone())) {
             helpers.push(Worker::spawn("memory", move |running| memory.keep(&handle, running))?.impatient());
@@ -156,15 +166,17 @@ impl Controller {
             helpers.push(Worker::spawn("reloader", move |running| reloader.run(running))?.impatient());
         }
         let mut servers = JoinSet::new();
-        for (listener, router) in [(grpc, serve::grpc(&handle)?), (http, serve::http(&handle))] {
-            listener.set_nonblocking(true)?;
-            servers.spawn(Arc::clone(&door).serve(tokio::net::TcpListener::from_std(listener)?, router));
-        }
+        grpc.set_nonblocking(true)?;
+        servers.spawn(door.serve(
+            tokio::net::TcpListener::from_std(grpc)?,
+            serve::grpc(&handle)?,
+            Port::Grpc,
+        ));
         helpers.extend(osc::serve(sockets, &handle, monitor)?);
         helpers.extend(dis::serve(simulation, &handle, monitor)?);
         let ports: Vec<String> = listening.osc.iter().map(SocketAddr::to_string).collect();
         info!(
-            "listening: nodes and status on {}, OSC on {}, HTTP on {}",
+            "listening: nodes and status on {}, OSC on {}, the console and HTTP on {}",
             listening.grpc,
             ports.join(" and "),
             listening.http

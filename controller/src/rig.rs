@@ -101,11 +101,15 @@ impl Rig {
         own.map(|(_, placer)| placer).or_else(|| find(&self.spares, recipe))
     }
 
+    /// Its main speakers, as a panner takes them.
+    pub(crate) fn layout(&self, panner: &PannerSpec) -> &Layout {
+        if matches!(panner, PannerSpec::Precedence { .. }) { &self.apparent } else { &self.layout }
+    }
+
     /// Builds a placer. That can take a tenth of a second.
     pub fn build(&self, Recipe { panner, routing, wide }: &Recipe) -> Placer {
         let gains = if let PannerSpec::Precedence { gains: Some(gains) } = panner { gains } else { panner };
-        let layout =
-            if matches!(panner, PannerSpec::Precedence { .. }) { &self.apparent } else { &self.layout };
+        let layout = self.layout(panner);
         let (law, lanes) = match &**routing {
             Routing::Point if *wide => (Law::Point(Panner::spreading(layout, panner).into()), 1),
             Routing::Point => (Law::Point(Panner::new(layout, panner).into()), 1),

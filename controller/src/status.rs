@@ -7,6 +7,7 @@ use periphon_clock::host;
 use periphon_dsp::BLOCK;
 use periphon_proto::{ListenerStatus, NodeStatus, SOFTWARE, SourceStatus, SpeakerStatus, Status};
 
+use crate::scene::Scene;
 use crate::{Array, Handle, lock};
 
 const STALLED_NS: i64 = 1_000_000_000;
@@ -14,7 +15,10 @@ const STALLED_NS: i64 = 1_000_000_000;
 impl Handle {
     /// The state of the show now.
     pub fn status(&self) -> Status {
-        let scene = self.desk.snapshot();
+        self.status_of(&self.desk.snapshot())
+    }
+
+    pub(crate) fn status_of(&self, scene: &Scene) -> Status {
         let (array, show) = (&scene.array, &scene.array.show);
         let (nodes, meters): (Vec<_>, Vec<_>) = self.cluster.status().into_iter().unzip();
         let speakers =
@@ -84,6 +88,11 @@ impl Handle {
     /// The show as it stands, after any edits.
     pub fn array(&self) -> Arc<Array> {
         self.desk.array()
+    }
+
+    /// How many browsers have the console open.
+    pub fn consoles(&self) -> usize {
+        self.console.pages()
     }
 
     /// Whether the engine is making blocks.

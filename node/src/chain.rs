@@ -29,6 +29,13 @@ impl Library {
         self.0.insert(id, Arc::new(kernel));
     }
 
+    /// Adds those of a setup's filters that it lacks, from their taps.
+    pub fn stock(&mut self, setup: &Setup, taps: &HashMap<u64, Arc<[f32]>>) {
+        for (&id, taps) in setup.filters().filter_map(|filter| taps.get_key_value(&filter.id)) {
+            self.0.entry(id).or_insert_with(|| Arc::new(Kernel::new(taps)));
+        }
+    }
+
     pub(crate) fn kernel(&self, filter: proto::Filter) -> Option<Arc<Kernel>> {
         self.0.get(&filter.id).cloned()
     }

@@ -1,7 +1,7 @@
 //! A node: it mixes routes, runs each speaker's chain and meets the clock. Internal to Periphon, with no stable API.
 //!
-//! [`Intake`] and [`Renderer`] are the signal path, and serve offline rendering too. [`playout`] and
-//! [`Deck`] put them on a card's clock, and [`run`] connects all that to a controller. [`run_alone`] needs none.
+//! An [`Intake`] and a renderer are the signal path, which [`Unclocked`] runs offline. [`playout`] and
+//! [`Deck`] put it on a card's clock, and [`run`] connects all that to a controller. [`run_alone`] needs none.
 
 mod bus;
 mod chain;
@@ -18,6 +18,7 @@ mod ports;
 mod renderer;
 mod setup;
 mod tracker;
+mod unclocked;
 
 pub use chain::Library;
 pub use deck::{CardTime, Deck, DeckHandle, Program};
@@ -28,6 +29,7 @@ pub use matrix::{Board, Matrix, Remarks, Standalone, run_alone};
 pub use meters::Monitor;
 pub use net::{Error, Options, run};
 pub use playout::{Parts, Playout, playout};
-pub use renderer::Renderer;
+use renderer::Renderer;
 pub use setup::{LONGEST_ROUTE_DELAY_S, Malformed, Setup};
 pub use tracker::{Fix, Tracker};
+pub use unclocked::Unclocked;

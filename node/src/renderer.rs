@@ -32,7 +32,7 @@ impl Buses {
 }
 
 /// Runs the chains and the buses. It neither allocates nor frees once made.
-pub struct Renderer {
+pub(crate) struct Renderer {
     cpu: Cpu,
     slots: Vec<Slot>,
     /// For each slot, what goes into its chain, and then what comes out.
@@ -142,12 +142,7 @@ impl Renderer {
         }
     }
 
-    /// Each slot's last block.
-    pub fn slots(&self) -> &[Block] {
-        &self.blocks
-    }
-
-    /// Those of the slots that have a channel.
+    /// The last block of each slot that has a channel.
     pub(crate) fn outputs(&self) -> &[Block] {
         if self.outputs.len() < self.blocks.len() { &self.outputs } else { &self.blocks }
     }

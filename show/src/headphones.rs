@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use periphon_acoustics::Hrtf;
+use periphon_acoustics::{Hrtf, Structural};
 use periphon_spatial::Vec3;
 
 use crate::{Node, Show};
@@ -34,6 +34,18 @@ pub struct Ears {
     pub hrtf: Arc<Hrtf>,
     /// The file that they came from, if any.
     pub file: Option<PathBuf>,
+}
+
+impl Ears {
+    /// Those of a model of a head.
+    pub fn modelled(structural: Structural, sample_rate: u32) -> Self {
+        Self { hrtf: Arc::new(Hrtf::structural(structural, sample_rate)), file: None }
+    }
+
+    /// Those that are used unless others are named.
+    pub fn usual(sample_rate: u32) -> Self {
+        Self::modelled(Structural::default(), sample_rate)
+    }
 }
 
 impl PartialEq for Ears {

@@ -62,6 +62,11 @@ pub fn parse(text: &str, path: &Path) -> Result<Show, Error> {
     interpret(text, Some(path), "the show", limits::MAX_FILE_BYTES, |root| read::show(root, folder))
 }
 
+/// Every panner's name.
+pub fn panner_names() -> impl Iterator<Item = &'static str> {
+    read::PANNERS.iter().map(|panner| panner.0)
+}
+
 /// Reads a panner as a show writes it: `cube`, or `{type: ambisonic, order: 5}`, or JSON.
 ///
 /// Its time is bounded, so the text may come from the network.

@@ -152,6 +152,8 @@ pub struct Security {
     pub osc_allow: Option<Vec<IpNet>>,
     /// The same for DIS.
     pub dis_allow: Option<Vec<IpNet>>,
+    /// Further names by which browsers may reach the console.
+    pub hosts: Vec<String>,
 }
 
 /// A TLS identity.

@@ -127,11 +127,31 @@ pub enum Synth {
     Engine,
     /// An aircraft at full speed, which loops.
     Aircraft,
+    /// One stroke of a bell.
+    Bell,
+    /// A loop of birdsong.
+    Birds,
+    /// A loop of a hand drum and a shaker.
+    Drums,
+    /// A tune that loops.
+    Marimba,
+    /// A loop of two soft chords.
+    Pad,
 }
 
 impl Synth {
     /// Every one.
-    pub const ALL: [Self; 4] = [Self::Blast, Self::Shot, Self::Engine, Self::Aircraft];
+    pub const ALL: [Self; 9] = [
+        Self::Blast,
+        Self::Shot,
+        Self::Engine,
+        Self::Aircraft,
+        Self::Bell,
+        Self::Birds,
+        Self::Drums,
+        Self::Marimba,
+        Self::Pad,
+    ];
 
     /// The spelling in a show.
     pub fn name(self) -> &'static str {
@@ -140,6 +160,11 @@ impl Synth {
             Self::Shot => "shot",
             Self::Engine => "engine",
             Self::Aircraft => "aircraft",
+            Self::Bell => "bell",
+            Self::Birds => "birds",
+            Self::Drums => "drums",
+            Self::Marimba => "marimba",
+            Self::Pad => "pad",
         }
     }
 }

@@ -11,6 +11,23 @@ use crate::{Pan, Vec3, radius};
 /// Stands in for a speed of sound that is not a positive number.
 const USUAL_SPEED_OF_SOUND: f64 = 343.0;
 
+/// An energy vector shorter than this has no direction, which counts as the error of a guess.
+const NO_DIRECTION: f64 = 1e-3;
+const QUIETEST_DB: f64 = -60.0;
+
+/// How well some gains give a direction.
+#[derive(Clone, Copy, Debug)]
+pub struct Verdict {
+    /// The sum of their powers.
+    pub power_db: f64,
+    /// The sum of their amplitudes, which is what the bass gets.
+    pub sum_db: f64,
+    /// From that direction to the one that is heard.
+    pub error_deg: f64,
+    /// How wide it is heard.
+    pub width_deg: f64,
+}
+
 /// The positions of the main speakers, relative to the listening point.
 #[derive(Clone, Debug)]
 pub struct Layout {
@@ -79,6 +96,21 @@ impl Layout {
             total += power;
         }
         sum / total
+    }
+
+    /// Judges gains that are meant for a direction, by their energy vector.
+    pub fn judge(&self, pan: &Pan, direction: Vec3) -> Verdict {
+        let (gains, heard) = (pan.gains.iter().map(|&gain| f64::from(gain)), self.energy_vector(pan));
+        Verdict {
+            power_db: (10.0 * gains.clone().map(|gain| gain * gain).sum::<f64>().log10()).max(QUIETEST_DB),
+            sum_db: (20.0 * gains.sum::<f64>().abs().log10()).max(QUIETEST_DB),
+            error_deg: if heard.length() < NO_DIRECTION {
+                90.0
+            } else {
+                heard.angle_between(direction).to_degrees()
+            },
+            width_deg: 2.0 * heard.length().min(1.0).acos().to_degrees(),
+        }
     }
 
     /// The distance of a source that has only a direction.

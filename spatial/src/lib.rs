@@ -40,7 +40,7 @@ pub use geometry::{from_aed, grid as sphere_grid, to_aed, turn_left};
 pub use glam::DQuat as Rotation;
 /// A position or direction in metres: x right, y front, z up.
 pub use glam::DVec3 as Vec3;
-pub use layout::Layout;
+pub use layout::{Layout, Verdict};
 pub use motion::{Curve, Keyframe, Path, Repeat, Wander};
 pub use pan::{Pan, Placement};
 pub use panner::Panner;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use periphon_controller::{Controller, Editing, Memory, Options};
+use periphon_controller::{Controller, Editing, Furnishings, Memory, Options};
 use periphon_proto::Token;
 use periphon_show::{Audio, Show};
 
@@ -55,8 +55,23 @@ impl Args {
             (self.show.is_file() && !self.show.starts_with("/dev")).then(|| Memory::beside(&self.show));
         let memory = self.state.clone().or(beside).map(|path| Memory { path, fresh: self.fresh });
         let record_control = self.record_control.clone();
-        Ok((show, Options { token, editing: Some(editing), memory, record_control, monitor: self.monitor }))
+        Ok((
+            show,
+            Options {
+                token,
+                editing: Some(editing),
+                memory,
+                record_control,
+                monitor: self.monitor,
+                console: console(),
+            },
+        ))
     }
+}
+
+/// The console's page.
+pub fn console() -> Furnishings {
+    Furnishings { files: include!(concat!(env!("OUT_DIR"), "/console.rs")), killer: None }
 }
 
 pub async fn run(args: Args, stop: Stop) -> Outcome {

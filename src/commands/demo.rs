@@ -2,13 +2,15 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
 use periphon_card::Worker;
-use periphon_controller::{Array, Controller, Error, Handle, Options};
-use periphon_show::Show;
+use periphon_controller::{Array, Controller, Error, Furnishings, Handle, Killer, Options};
+use periphon_show::{Listen, Show};
 use tokio::time::{Instant, sleep};
 
+use super::controller::console;
 use super::run::Local;
 use crate::failure::{Failure, Outcome};
 use crate::flags::within;
@@ -16,15 +18,16 @@ use crate::process::Stop;
 use crate::screen;
 
 const SHOW: &str = include_str!("demo.yaml");
-/// The two cards' crystals disagree as real ones do.
+/// The cards' crystals disagree as real ones do.
 const DRIFTS_PPM: [i32; 2] = [60, -45];
+const USUAL_S: f64 = 30.0;
 const START_PATIENCE: Duration = Duration::from_secs(15);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// How long to play
-    #[arg(long, default_value = "30", value_parser = within(0.0..=1e9), allow_negative_numbers = true)]
-    seconds: f64,
+    /// How long to play [default: 30, and for as long as the console is open]
+    #[arg(long, value_parser = within(0.0..=1e9), allow_negative_numbers = true)]
+    seconds: Option<f64>,
     /// Write what each node plays to NODE.wav in this folder
     #[arg(long, value_name = "FOLDER")]
     record: Option<PathBuf>,
@@ -35,11 +38,13 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     let flags = |_: &Array, node: usize| {
         vec!["--backend=sim".to_owned(), format!("--sim-drift-ppm={}", DRIFTS_PPM[node])]
     };
-    let local = Local::new(None, flags, args.record)?;
-    let controller = start(show)?;
-    let (handle, osc) = (controller.handle(), controller.listening().osc[0]);
+    let (mut local, (doom, doomed)) = (Local::new(None, flags, args.record)?, channel());
+    local.doomed = Some(doomed);
+    let controller = start(show, &doom)?;
+    let (handle, Listen { osc, http, .. }) = (controller.handle(), controller.listening());
+    let osc = osc[0];
     let hint = format!(
-        "Simulated cards, so no sound. Move one: oscsend {} {} /source/1/aed fff 90 0 2",
+        "See and hear it at http://{http}/\nMove a source: oscsend {} {} /source/1/aed fff 90 0 2",
         osc.ip(),
         osc.port()
     );
@@ -50,11 +55,12 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     })?;
     let began = Instant::now();
     let played = async {
-        while handle
-            .status()
-            .seconds
-            .map_or(began.elapsed() < START_PATIENCE, |seconds| seconds < args.seconds)
-        {
+        let mut watched = None;
+        while handle.status().seconds.map_or(began.elapsed() < START_PATIENCE, |seconds| {
+            watched = Some(seconds).filter(|_| handle.consoles() > 0).or(watched);
+            // A page that is reloaded is away for a moment.
+            seconds < args.seconds.unwrap_or(USUAL_S.max(watched.unwrap_or(0.0) + 5.0))
+        }) {
             sleep(Duration::from_millis(50)).await;
         }
     };
@@ -74,13 +80,18 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
 }
 
 /// The usual ports if they are free, and any others if not.
-fn start(mut show: Show) -> Result<Controller, Error> {
-    match Controller::start(show.clone(), Options::default()) {
+fn start(mut show: Show, doom: &Sender<String>) -> Result<Controller, Error> {
+    let options = || {
+        let doom = doom.clone();
+        let killer: Killer = Box::new(move |name| _ = doom.send(name.to_owned()));
+        Options { console: Furnishings { killer: Some(killer), ..console() }, ..Options::default() }
+    };
+    match Controller::start(show.clone(), options()) {
         Err(Error::Listen { .. }) => {
             for address in show.listen.osc.iter_mut().chain([&mut show.listen.grpc, &mut show.listen.http]) {
                 address.set_port(0);
             }
-            Controller::start(show, Options::default())
+            Controller::start(show, options())
         }
         started => started,
     }

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use periphon_controller::{Array, Controller};
@@ -61,6 +62,8 @@ pub struct Local<F> {
     flags: F,
     token: Option<Token>,
     record: Option<PathBuf>,
+    /// The names of nodes to kill, as they come.
+    pub doomed: Option<Receiver<String>>,
 }
 
 impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
@@ -74,21 +77,23 @@ impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
                 ))
             })?;
         }
-        Ok(Self { program: std::env::current_exe()?, flags, token, record })
+        Ok(Self { program: std::env::current_exe()?, flags, token, record, doomed: None })
     }
 
     /// Runs the controller and its nodes until `stop`.
-    pub async fn play(self, controller: Controller, stop: impl Future<Output = ()>) -> Outcome {
+    pub async fn play(mut self, controller: Controller, stop: impl Future<Output = ()>) -> Outcome {
         let (address, handle) = (reachable(controller.listening().grpc), controller.handle());
         let (listed, started) = (handle.clone(), handle.clone());
         let names = move || {
             let array = listed.array();
             own_nodes(&array).into_iter().map(|node| array.nodes[node].name.clone()).collect()
         };
-        let mut nodes = children::supervise(names, move |node, starts| {
+        let doomed = self.doomed.take();
+        let command = move |node: usize, starts: usize| {
             let array = started.array();
             self.command(&array, address, own_nodes(&array)[node], starts)
-        })?;
+        };
+        let mut nodes = children::supervise(names, command, doomed)?;
         let failed = async {
             while !nodes.has_ended() {
                 sleep(Duration::from_millis(100)).await;

@@ -116,13 +116,13 @@ fn the_demo_plays_on_two_node_processes() {
     let output =
         periphon(folder.path()).args(["demo", "--seconds", "1.5", "--record", "heard"]).output().unwrap();
     assert!(
-        output.status.success() && String::from_utf8_lossy(&output.stdout).contains("front left up"),
+        output.status.success() && String::from_utf8_lossy(&output.stdout).contains("top front left"),
         "{}",
         stderr(&output)
     );
     for node in ["front", "rear"] {
         let channels = read_wav(&folder.path().join(format!("heard/{node}.wav")));
-        assert!(channels.len() == 4 && channels.iter().any(|channel| power(channel) > 1e-6));
+        assert!(channels.len() >= 6 && channels.iter().any(|channel| power(channel) > 1e-6));
     }
 }
 

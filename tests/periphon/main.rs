@@ -3,6 +3,7 @@
 mod check;
 mod cluster;
 mod commands;
+mod console;
 mod control;
 mod cues;
 mod dis;

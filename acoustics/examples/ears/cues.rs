@@ -3,9 +3,8 @@
 use std::f64::consts::TAU;
 
 use periphon_acoustics::{EarFilters, Hrtf};
-use periphon_fft::Complex64;
+use periphon_fft::{Complex64, plans};
 use periphon_spatial::{encode_ambix, from_aed};
-use realfft::RealFftPlanner;
 
 pub const RATE: u32 = 48_000;
 const SIZE: usize = 4096;
@@ -44,11 +43,11 @@ pub fn mean_errors(hrtf: &Hrtf, decoder: &EarFilters) -> Cues {
 }
 
 pub fn spectrum(taps: &[f32]) -> Vec<Complex64> {
-    let plan = RealFftPlanner::new().plan_fft_forward(SIZE);
+    let (plan, _) = plans(SIZE);
     let (mut padded, mut spectrum) = (plan.make_input_vec(), plan.make_output_vec());
-    padded.iter_mut().zip(taps).for_each(|(to, &tap)| *to = tap.into());
+    padded.iter_mut().zip(taps).for_each(|(to, &tap)| *to = tap);
     plan.process(&mut padded, &mut spectrum).expect("the plan made the buffers");
-    spectrum
+    spectrum.iter().map(|bin| Complex64::new(bin.re.into(), bin.im.into())).collect()
 }
 
 /// The mean gain in the band round `hz`.

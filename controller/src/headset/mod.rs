@@ -38,9 +38,9 @@ pub struct Headset {
     /// The frames by which a sound reaches them later than it would leave a speaker with no delay.
     pub latency_frames: usize,
     pub(crate) feed: Feed,
-    pub(crate) bus: u64,
+    bus: u64,
     /// The gains of the bus's returns, at full level.
-    pub(crate) returns: Vec<f32>,
+    returns: Vec<f32>,
     pub(crate) turning: Option<Turning>,
 }
 
@@ -130,6 +130,12 @@ impl Headset {
     /// The index of its node.
     pub fn node(&self) -> usize {
         self.ears[0].node
+    }
+
+    /// What a block tells its bus.
+    pub(crate) fn steering(&self, turn: Vec<f32>, level: f32) -> proto::Steering {
+        let returns = self.returns.iter().map(|gain| gain * level).collect();
+        proto::Steering { bus: self.bus, sends: Vec::new(), turn, returns }
     }
 
     /// Whether it is fed through the same slots as another, so that an edit need not fade between them.

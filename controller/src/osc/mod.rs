@@ -15,7 +15,7 @@ use periphon_card::Worker;
 use periphon_proto::{osc, printable};
 use tracing::warn;
 
-pub(crate) use self::monitor::Monitor;
+pub(crate) use self::monitor::{Monitor, written};
 use self::reply::{Allowance, Recipient};
 use self::subscriptions::{Subscriptions, Wish};
 use crate::serve::Throttle;
@@ -93,6 +93,7 @@ impl Server {
                 Err(cause) => (&counts.refused, Some(cause)),
             };
             count.fetch_add(1, Relaxed);
+            self.handle.console.log.note(from, &buffer[..length], trouble.as_deref());
             self.monitor
                 .iter()
                 .zip(shown)

@@ -11,7 +11,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use periphon_proto::printable;
-use rosc::OscType;
+use rosc::{OscMessage, OscType};
 
 use crate::steer::Part;
 
@@ -63,8 +63,7 @@ impl Monitor {
         for part in parts {
             let ahead = |at_ns: i64| (i128::from(at_ns) - now.as_nanosecond()) as f64 / 1e9;
             for message in &part.messages {
-                let mut line = format!("{start} {}", message.addr);
-                message.args.iter().for_each(|arg| _ = write!(line, " {}", written(arg)));
+                let mut line = format!("{start} {}", written(message));
                 part.at_ns.into_iter().for_each(|at_ns| _ = write!(line, " (at {:+.3} s)", ahead(at_ns)));
                 lines.push(printable(&line));
             }
@@ -94,7 +93,14 @@ impl Printer {
     }
 }
 
-fn written(arg: &OscType) -> String {
+/// A message, as people would write it.
+pub(crate) fn written(message: &OscMessage) -> String {
+    // No line shows more, and a blob or a long list is costly to write out.
+    let args = message.args.iter().take(periphon_proto::bounds::TEXT / 2);
+    args.fold(message.addr.clone(), |line, arg| line + " " + &word(arg))
+}
+
+fn word(arg: &OscType) -> String {
     match arg {
         OscType::Int(value) => value.to_string(),
         OscType::Long(value) => value.to_string(),

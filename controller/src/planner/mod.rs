@@ -26,6 +26,7 @@ use periphon_media::Error;
 use periphon_proto as proto;
 
 use self::map::Field;
+pub(crate) use self::monitor::Eavesdropper;
 use self::monitor::{Monitor, Points};
 pub(crate) use self::props::{Casting, Props};
 use self::reverb::Ambience;

@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use axum::Router;
-use axum::http::{Request, StatusCode, header};
+use axum::body::{Body, to_bytes};
+use axum::http::{Method, Request, StatusCode, Version, header};
 use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
@@ -21,6 +22,8 @@ use tokio_rustls::TlsAcceptor;
 use tower::ServiceExt;
 use tracing::warn;
 
+use super::browser::{self, Hosts, LOGIN, Pass};
+use super::http::FOR_PROGRAMS;
 use super::{Throttle, tls};
 use crate::{Error, lock};
 
@@ -32,9 +35,27 @@ const TLS_HANDSHAKE: u8 = 22;
 /// A connection that has made no admitted request by then is closed.
 const PATIENCE: Duration = Duration::from_secs(5);
 
+const MOST_FORM_BYTES: usize = 2048;
+
+/// Which of the controller's ports is being served.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Port {
+    Grpc,
+    Http,
+}
+
+/// One connection's far end.
+#[derive(Clone, Copy)]
+struct Caller {
+    peer: SocketAddr,
+    port: Port,
+    encrypted: bool,
+}
+
 /// What stands between the network and the services.
 pub(crate) struct Door {
-    token: Option<Token>,
+    token: Option<(Token, Pass)>,
+    hosts: Hosts,
     tls: Option<TlsAcceptor>,
     refusals: Mutex<Throttle>,
 }
@@ -48,21 +69,26 @@ impl Door {
             }
         }
         Ok(Self {
-            token,
+            token: token.map(|token| (token.clone(), Pass::new(&token))),
+            hosts: Hosts::new(&show.security.hosts),
             tls: show.security.tls.as_ref().map(tls::acceptor).transpose()?,
             refusals: Mutex::default(),
         })
     }
 
     /// Serves a port until dropped.
-    pub async fn serve(self: Arc<Self>, listener: TcpListener, router: Router) {
+    pub async fn serve(self: Arc<Self>, listener: TcpListener, router: Router, port: Port) {
         let mut connections = JoinSet::new();
         loop {
             let accepted = listener.accept().await;
             while connections.try_join_next().is_some() {}
             match accepted {
                 Ok((stream, peer)) if connections.len() < MOST_CONNECTIONS => {
-                    connections.spawn(Arc::clone(&self).greet(stream, peer, router.clone()));
+                    connections.spawn(Arc::clone(&self).greet(
+                        stream,
+                        Caller { peer, port, encrypted: false },
+                        router.clone(),
+                    ));
                 }
                 Ok((_, peer)) => self.log_refusal(peer, "there are too many connections"),
                 // Out of file descriptors, most likely.
@@ -71,16 +97,17 @@ impl Door {
         }
     }
 
-    async fn greet(self: Arc<Self>, stream: TcpStream, peer: SocketAddr, router: Router) {
+    async fn greet(self: Arc<Self>, stream: TcpStream, caller: Caller, router: Router) {
+        let peer = caller.peer;
         _ = stream.set_nodelay(true);
-        let Some(tls) = &self.tls else { return self.converse(stream, peer, router).await };
+        let Some(tls) = self.tls.clone() else { return self.converse(stream, caller, router).await };
         // Nothing from this computer crosses a network, so it may do without. The nodes of `periphon run` do.
         let (local, mut first) = (stream.local_addr().is_ok_and(|own| own.ip() == peer.ip()), [0]);
         if local && timeout(PATIENCE, stream.peek(&mut first)).await.is_ok() && first != [TLS_HANDSHAKE] {
-            return self.converse(stream, peer, router).await;
+            return self.converse(stream, caller, router).await;
         }
         match timeout(PATIENCE, tls.accept(stream)).await {
-            Ok(Ok(stream)) => self.converse(stream, peer, router).await,
+            Ok(Ok(stream)) => self.converse(stream, Caller { encrypted: true, ..caller }, router).await,
             Ok(Err(error)) => {
                 self.log_refusal(peer, &format!("the TLS handshake failed ({error}); check its `--tls-ca`"))
             }
@@ -89,20 +116,22 @@ impl Door {
     }
 
     async fn converse(
-        &self,
+        self: Arc<Self>,
         stream: impl AsyncRead + AsyncWrite + Send + Unpin + 'static,
-        peer: SocketAddr,
+        caller: Caller,
         router: Router,
     ) {
-        let admitted = AtomicBool::new(false);
-        let service = hyper::service::service_fn(|mut request: Request<Incoming>| {
-            let refusal = self.vet(&request, peer);
-            admitted.fetch_or(refusal.is_none(), Relaxed);
-            request.extensions_mut().insert(peer);
-            let router = router.clone();
+        let admitted = Arc::new(AtomicBool::new(false));
+        let witness = Arc::clone(&admitted);
+        let service = hyper::service::service_fn(move |mut request: Request<Incoming>| {
+            let (door, router, refusal) = (Arc::clone(&self), router.clone(), self.vet(&request, caller));
+            let logs_in = refusal.is_none() && caller.port == Port::Http && request.uri().path() == LOGIN;
+            witness.fetch_or(refusal.is_none() && !logs_in, Relaxed);
+            request.extensions_mut().insert(caller.peer);
             async move {
                 match refusal {
                     Some(refusal) => Ok(refusal),
+                    None if logs_in => Ok(door.log_in(request, caller).await),
                     None => router.oneshot(request).await,
                 }
             }
@@ -116,18 +145,35 @@ impl Door {
             .max_header_list_size(MOST_HEADER_BYTES as u32)
             .keep_alive_interval(PATIENCE)
             .keep_alive_timeout(PATIENCE);
-        let mut connection = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), service));
+        let mut connection =
+            std::pin::pin!(builder.serve_connection_with_upgrades(TokioIo::new(stream), service));
         if timeout(PATIENCE, &mut connection).await.is_err() && admitted.load(Relaxed) {
             _ = connection.await;
         }
     }
 
-    /// The answer to a request that lacks the token.
-    fn vet(&self, request: &Request<Incoming>, peer: SocketAddr) -> Option<Response> {
-        let token = self.token.as_ref()?;
-        let offered = request.headers().get(header::AUTHORIZATION);
-        if offered.is_some_and(|offered| token.admits(offered.as_bytes())) {
+    /// The answer to a request that may be another site's, or lacks the token.
+    fn vet(&self, request: &Request<Incoming>, Caller { peer, port, .. }: Caller) -> Option<Response> {
+        let (headers, path) = (request.headers(), request.uri().path());
+        let offered = headers.get(header::AUTHORIZATION);
+        let has_token = self
+            .token
+            .as_ref()
+            .zip(offered)
+            .is_some_and(|((token, _), offered)| token.admits(offered.as_bytes()));
+        let for_browsers = port == Port::Http && !FOR_PROGRAMS.contains(&path);
+        // gRPC is HTTP/2, which a browser speaks only over TLS, and so only to a name that the certificate has.
+        let doubtful = for_browsers || (port == Port::Grpc && request.version() < Version::HTTP_2);
+        if let Some(cause) = doubtful.then(|| self.hosts.doubt(request)).flatten() {
+            self.log_refusal(peer, cause);
+            return Some((StatusCode::FORBIDDEN, format!("refused, since {cause}\n")).into_response());
+        }
+        let (_, pass) = self.token.as_ref().filter(|_| !has_token)?;
+        if for_browsers && (pass.is_in(headers) || path == LOGIN) {
             return None;
+        }
+        if for_browsers && path == "/" && offered.is_none() {
+            return Some(browser::form(false));
         }
         let cause = if offered.is_some() { "the token is wrong" } else { "a token is needed" };
         self.log_refusal(peer, cause);
@@ -142,6 +188,19 @@ impl Door {
             let help = format!("{cause}: send the header `Authorization: Bearer TOKEN`\n");
             (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")], help).into_response()
         })
+    }
+
+    /// Takes the token from the form.
+    async fn log_in(&self, request: Request<Incoming>, caller: Caller) -> Response {
+        let Some((token, pass)) = self.token.as_ref().filter(|_| request.method() == Method::POST) else {
+            return (StatusCode::SEE_OTHER, [(header::LOCATION, "/")]).into_response();
+        };
+        let body = to_bytes(Body::new(request.into_body()), MOST_FORM_BYTES).await.unwrap_or_default();
+        if browser::has_token(&body, token) {
+            return pass.grant(caller.encrypted);
+        }
+        self.log_refusal(caller.peer, "the token is wrong");
+        browser::form(true)
     }
 
     fn log_refusal(&self, peer: SocketAddr, cause: &str) {

@@ -1,9 +1,11 @@
 //! The controller's TCP ports, and who may use them.
 
+mod browser;
 mod control;
 mod door;
 mod http;
 mod metrics;
+mod page;
 mod tls;
 
 use std::sync::Arc;
@@ -14,8 +16,8 @@ use periphon_proto::control_server::ControlServer;
 use periphon_proto::{DESCRIPTORS, bounds};
 use tonic::service::Routes;
 
-pub(crate) use self::door::Door;
-pub(crate) use self::http::router as http;
+pub(crate) use self::door::{Door, Port};
+pub(crate) use self::http::start as http;
 use crate::Handle;
 use crate::cluster::ClusterService;
 

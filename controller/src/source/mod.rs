@@ -4,6 +4,7 @@ mod bank;
 pub(crate) mod input;
 mod lane;
 mod line;
+mod music;
 mod origin;
 mod reel;
 mod sampler;

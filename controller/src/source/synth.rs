@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 use periphon_dsp::{Band, Biquad, Cascade};
 use periphon_show::Synth;
 
+use super::music;
+
 /// The peak of each, 6 dB below full scale.
 const PEAK: f32 = 0.5;
 
@@ -19,6 +21,11 @@ pub(crate) fn synthesise(synth: Synth, sample_rate: u32) -> Vec<f32> {
         }
         Synth::Engine => workshop.engine(45.0, 2200.0),
         Synth::Aircraft => workshop.engine(135.0, 6600.0),
+        Synth::Bell => music::bell(workshop.rate),
+        Synth::Birds => music::birds(workshop.rate),
+        Synth::Drums => music::drums(workshop.rate),
+        Synth::Marimba => music::marimba(workshop.rate),
+        Synth::Pad => music::pad(workshop.rate),
     };
     let scale = PEAK / samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
     samples.iter_mut().for_each(|sample| *sample *= scale);

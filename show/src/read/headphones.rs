@@ -45,7 +45,7 @@ pub fn read(field: Field, show: &mut Show, folder: &Path) -> Result<Option<Headp
     let node = nodes::enrol(&table, Headphones::NODE, &mut show.nodes)?;
     let own = table.maybe("hrtf", |f| ears(f, folder, show.sample_rate))?;
     Ok(Some(Headphones {
-        ears: own.unwrap_or_else(|| model(Structural::default(), show.sample_rate)),
+        ears: own.unwrap_or_else(|| Ears::usual(show.sample_rate)),
         node,
         channels: channels(&table, node, show)?,
         hears,
@@ -82,10 +82,6 @@ fn channels(table: &Table, node: usize, show: &Show) -> Result<[u32; 2]> {
     }
 }
 
-fn model(structural: Structural, sample_rate: u32) -> Ears {
-    Ears { hrtf: Arc::new(Hrtf::structural(structural, sample_rate)), file: None }
-}
-
 /// The structural model, with or without options, or a file.
 pub fn ears(field: Field, folder: &Path, sample_rate: u32) -> Result<Ears> {
     if field.value.text().is_some_and(|text| !text.eq_ignore_ascii_case(MODEL)) {
@@ -105,7 +101,10 @@ pub fn ears(field: Field, folder: &Path, sample_rate: u32) -> Result<Ears> {
     let usual = Structural::default();
     let head_radius_m =
         table.or("head_radius_m", usual.head_radius_m, |f| f.number(Structural::HEAD_RADII_M))?;
-    Ok(model(Structural { head_radius_m, room: table.or("room", usual.room, Field::flag)? }, sample_rate))
+    Ok(Ears::modelled(
+        Structural { head_radius_m, room: table.or("room", usual.room, Field::flag)? },
+        sample_rate,
+    ))
 }
 
 pub fn decoder(field: Field) -> Result<EarDecoder> {

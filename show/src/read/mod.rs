@@ -28,12 +28,12 @@ use std::path::Path;
 pub use cues::DAYS;
 pub use gains_out::UNITS;
 pub use headphones::{decoder as ear_decoder, ears};
-pub use panner::panner;
+pub use panner::{PANNERS, panner};
 use periphon_spatial::Vec3;
 pub use routing::BEDS;
 pub use stage::FAMILIES;
 #[cfg(test)]
-pub use {panner::PANNERS, stage::STAGES};
+pub use stage::STAGES;
 
 use self::chains::Chains;
 use self::decoders::Decoders;

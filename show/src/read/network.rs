@@ -12,7 +12,7 @@ use crate::table::Table;
 use crate::{Listen, Security, Tls};
 
 pub const LISTEN_KEYS: &[&str] = &["grpc", "osc", "http"];
-pub const SECURITY_KEYS: &[&str] = &["token_file", "tls", "osc_allow", "dis_allow"];
+pub const SECURITY_KEYS: &[&str] = &["token_file", "tls", "osc_allow", "dis_allow", "hosts"];
 pub const TLS_KEYS: &[&str] = &["cert", "key"];
 
 pub fn listen(field: Field) -> Result<Listen> {
@@ -67,7 +67,18 @@ pub fn security(field: Field, folder: &Path) -> Result<Security> {
         tls: table.maybe("tls", |f| tls(f, folder))?,
         osc_allow: table.maybe("osc_allow", networks)?,
         dis_allow: table.maybe("dis_allow", networks)?,
+        hosts: table.or("hosts", Vec::new(), |f| {
+            f.some(64, "[sound.example.org]")?.into_iter().map(host).collect()
+        })?,
     })
+}
+
+fn host(field: Field) -> Result<String> {
+    let name = field.text()?.trim_end_matches('.');
+    if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c)) {
+        return Err(field.must_be("a host's name", "write it like sound.example.org, with no scheme or port"));
+    }
+    Ok(name.to_owned())
 }
 
 fn tls(field: Field, folder: &Path) -> Result<Tls> {

@@ -36,6 +36,7 @@ pub fn schema() -> Value {
     let security = json!({
         "token_file": text("The file with the token that clients must present."),
         "tls": object("The controller's TLS identity.", &["cert", "key"], tls),
+        "hosts": one_or_list("Further names by which browsers may reach the console.", text("A host's name.")),
         "dis_allow": list("Who may send DIS.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
         "osc_allow": list("Who may send OSC.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
     });

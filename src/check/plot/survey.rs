@@ -9,9 +9,6 @@ pub const COLUMNS: usize = (360.0 / STEP_DEG) as usize + 1;
 
 /// A direction this near to what the speakers enclose counts as covered, so that a ring always has a row.
 const COVERED_DEG: f64 = 0.6 * STEP_DEG;
-/// An energy vector shorter than this has no direction, which counts as the error of a guess.
-const NO_DIRECTION: f64 = 1e-3;
-const QUIETEST_DB: f64 = -60.0;
 
 /// A value for each point of the grid, row by row.
 pub type Field = Vec<f64>;
@@ -39,20 +36,11 @@ impl Survey {
         for index in 0..ROWS * COLUMNS {
             let direction = from_aed(180.0 - STEP_DEG * (index % COLUMNS) as f64, elevation_deg(index), 1.0);
             panner.pan(Placement::at(direction * distance_m), &mut pan);
-            let (mut power, mut sum) = (0.0, 0.0);
-            for &gain in &pan.gains {
-                (power, sum) = (power + f64::from(gain * gain), sum + f64::from(gain));
-            }
-            let heard = layout.energy_vector(&pan);
-            let error_deg = if heard.length() < NO_DIRECTION {
-                90.0
-            } else {
-                heard.angle_between(direction).to_degrees()
-            };
-            survey.power_db.push((10.0 * f64::log10(power)).max(QUIETEST_DB));
-            survey.sum_db.push((20.0 * f64::abs(sum).log10()).max(QUIETEST_DB));
-            survey.error_deg.push(error_deg);
-            survey.width_deg.push(2.0 * heard.length().min(1.0).acos().to_degrees());
+            let verdict = layout.judge(&pan, direction);
+            survey.power_db.push(verdict.power_db);
+            survey.sum_db.push(verdict.sum_db);
+            survey.error_deg.push(verdict.error_deg);
+            survey.width_deg.push(verdict.width_deg);
             survey.covered.push(layout.shortfall_deg(direction * distance_m) < COVERED_DEG);
         }
         // Speakers that all stand at the listening point, or on one ray, may enclose no point of the grid.

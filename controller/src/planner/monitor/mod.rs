@@ -1,6 +1,7 @@
 //! The headphones' part of each block, gathered from what the nodes are sent.
 
 mod branch;
+mod gather;
 mod points;
 
 use std::sync::Arc;
@@ -9,10 +10,10 @@ use periphon_dsp::Ramp;
 use periphon_proto as proto;
 use periphon_spatial::Rotation;
 
-use self::branch::Branch;
+pub(crate) use self::gather::Eavesdropper;
+use self::gather::Gatherer;
 pub(super) use self::points::Points;
 use super::Pace;
-use super::bass;
 use super::level::{Loudness, Volume};
 use crate::headset::{Feed, Headset};
 use crate::scene::HeadState;
@@ -32,9 +33,7 @@ pub(super) struct Monitor {
     head: Rotation,
     /// The bus's gains for that, once they have been worked out.
     turn: Option<Vec<f32>>,
-    /// Each input's id, node and index there.
-    inputs: Vec<(u32, usize, usize)>,
-    branch: Branch,
+    gatherer: Gatherer,
 }
 
 impl Monitor {
@@ -83,41 +82,18 @@ impl Monitor {
                 let progress = pace.progress(tap.since, frame);
                 if tap.leaving { 1.0 - progress } else { progress }
             };
-            let (weight, home) =
-                (Ramp { start: weight(pace.frame), end: weight(pace.end()) }, tap.headset.node());
-            self.inputs.clear();
-            for (node, block) in blocks.iter().enumerate() {
-                self.inputs
-                    .extend(block.inputs.iter().enumerate().map(|(index, input)| (input.id, node, index)));
-            }
-            self.inputs.sort_unstable();
-            for same in self.inputs.chunk_by(|a, b| a.0 == b.0) {
-                let (id, copies) =
-                    (same[0].0, same.iter().map(|&(_, node, index)| (node, &blocks[node].inputs[index])));
-                match &tap.headset.feed {
-                    Feed::Twins(twins) => self.branch.copy(copies.clone(), twins),
-                    // The sources are heard whole, with no crossover.
-                    Feed::Field { .. } if id == bass::INPUT => continue,
-                    Feed::Field { order, slots, speakers } => {
-                        let gains = self.branch.open(slots);
-                        if !points.encode(id, *order, gains) {
-                            self.branch.fold(copies.clone(), speakers);
-                        }
-                    }
-                }
-                let signal = branch::signal(copies.map(|(_, input)| input));
-                let own = same.iter().find(|&&(_, node, _)| node == home).map(|&(.., index)| index);
-                self.branch.graft(signal, weight, own, &mut blocks[home].inputs);
-            }
+            self.gatherer.gather(
+                &tap.headset,
+                Ramp { start: weight(pace.frame), end: weight(pace.end()) },
+                points,
+                blocks,
+            );
         }
         if let Some(Tap { headset, .. }) = self.taps.last().filter(|tap| !tap.leaving) {
             let turn = || headset.turning.as_ref().map_or(Vec::new(), |turning| turning.gains(self.head));
-            blocks[headset.node()].steering.push(proto::Steering {
-                bus: headset.bus,
-                sends: Vec::new(),
-                turn: self.turn.get_or_insert_with(turn).clone(),
-                returns: headset.returns.iter().map(|gain| gain * level).collect(),
-            });
+            blocks[headset.node()]
+                .steering
+                .push(headset.steering(self.turn.get_or_insert_with(turn).clone(), level));
         }
     }
 }
