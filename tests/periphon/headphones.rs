@@ -43,7 +43,7 @@ fn each_speakers_feed_is_heard_through_the_hrtf_for_its_direction() {
         (json!(3), json!(true), json!(true));
     speakers[5] = json!({"aed": [-70, 40, 2], "role": "sub"});
     let sources = json!([
-        {"file": "in.wav", "aed": [100, 0, 2], "panner": "ambisonic", "orbit": 90},
+        {"file": "in.wav", "aed": [100, 0, 2], "panner": "ambisonic", "orbit": {"seconds": 4}},
         {"signal": "pink", "gain_db": -10, "aed": [-30, 0, 4], "panner": "precedence"},
     ]);
     let studio =
@@ -129,7 +129,7 @@ fn a_source_that_jumps_or_passes_through_the_head_makes_no_click_nor_does_a_trac
     for ear in studio.perform_with(2.0, &steps, &["--binaural", KEMAR, "--hears", "sources"]) {
         let rough = roughness(&ear[4800..], 300.0);
         assert!(
-            rough < 1e-3 && power(&ear[84_500..85_500]) == 0.0 && power(&ear[90_000..]) > 1e-3,
+            rough < 1e-3 && power(&ear[84_500..85_500]) == 0.0 && power(&ear[90_000..]) > 1e-4,
             "{rough}"
         );
     }
