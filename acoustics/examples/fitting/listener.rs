@@ -5,9 +5,8 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use periphon_acoustics::Hrtf;
 use periphon_acoustics::fit::{Fitting, SAMPLE_RATE};
+use periphon_fft::{Complex32, plans};
 use periphon_spatial::{Vec3, from_aed};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
 
 const SIZE: usize = 2048;
 /// Sixths of an octave from 700 Hz to 16 kHz.
@@ -27,18 +26,18 @@ struct Cues {
 }
 
 impl Cues {
-    fn of(pair: &[Vec<f32>; 2], planner: &mut RealFftPlanner<f32>) -> Self {
+    fn of(pair: &[Vec<f32>; 2]) -> Self {
         let bin = |hz: f32| (hz * SIZE as f32 / SAMPLE_RATE as f32).round() as usize;
         let [left, right] = pair.clone().map(|mut taps| {
             let mut spectrum = vec![Complex32::ZERO; SIZE / 2 + 1];
             taps.resize(SIZE, 0.0);
-            planner.plan_fft_forward(SIZE).process(&mut taps, &mut spectrum).unwrap();
+            plans(SIZE).0.process(&mut taps, &mut spectrum).unwrap();
             spectrum
         });
         // The peak of the cross-correlation below 1.5 kHz, at twice the rate.
         let (mut cross, mut lags) = (vec![Complex32::ZERO; SIZE + 1], vec![0.0; 2 * SIZE]);
         (bin(200.0)..bin(1500.0)).for_each(|k| cross[k] = left[k] * right[k].conj());
-        planner.plan_fft_inverse(2 * SIZE).process(&mut cross, &mut lags).unwrap();
+        plans(2 * SIZE).1.process(&mut cross, &mut lags).unwrap();
         let at = |lag: &i32| lags[lag.rem_euclid(2 * SIZE as i32) as usize];
         let lag = (-100..=100).max_by(|a, b| at(a).total_cmp(&at(b))).unwrap();
 
@@ -90,18 +89,16 @@ pub fn scaled(hrtf: &Hrtf, factor: f64) -> Hrtf {
 
 pub struct Listener {
     known: Vec<(Vec3, Cues)>,
-    planner: RealFftPlanner<f32>,
 }
 
 impl Listener {
     pub fn new(ears: &Hrtf) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let learn = |direction| (direction, Cues::of(&ears.response(direction), &mut planner));
-        Self { known: directions(2000).into_iter().map(learn).collect(), planner }
+        let learn = |direction| (direction, Cues::of(&ears.response(direction)));
+        Self { known: directions(2000).into_iter().map(learn).collect() }
     }
 
     fn point(&mut self, pair: &[Vec<f32>; 2], random: &mut Rng) -> Vec3 {
-        let cues = Cues::of(pair, &mut self.planner);
+        let cues = Cues::of(pair);
         let mismatches = self.known.iter().map(|(direction, own)| (*direction, cues.mismatch(own)));
         let heard = mismatches.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0;
         let (across, along) = heard.any_orthonormal_pair();

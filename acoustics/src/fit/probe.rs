@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use periphon_dsp::gain_from_db;
-use periphon_spatial::Vec3;
 use periphon_fft::Complex32;
+use periphon_spatial::Vec3;
 
 use super::SAMPLE_RATE;
 use crate::fourier::Fourier;
