@@ -60,6 +60,9 @@ enum Command {
     Send(send::Args),
     /// Have a running controller play a burst on each speaker in turn, and name it
     Identify(identify::Args),
+    /// Measure, analyse and convert impulse responses
+    #[command(subcommand)]
+    Ir(commands::ir::Command),
     /// Fit an HRTF to a listener, for headphones (experimental)
     #[command(subcommand)]
     Hrtf(hrtf::Command),
@@ -103,6 +106,9 @@ fn main() -> ExitCode {
         }
         Command::Export(args) => {
             process::block_on(|stop| process::until_stopped(stop, move || export::run(&args)))
+        }
+        Command::Ir(command) => {
+            process::block_on(|stop| process::until_stopped(stop, move || commands::ir::run(&command)))
         }
         Command::Schema => schema::run(),
         Command::Gains(args) => {

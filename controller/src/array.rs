@@ -10,6 +10,7 @@ use periphon_spatial::{Alignment, MAX_DELAY_S, Vec3, align};
 
 use crate::headset::Placed;
 use crate::index::Index;
+use crate::room::RoomWiring;
 use crate::scene::{SILENT_DB, Scene};
 use crate::tuning::Tuner;
 use crate::{Headset, Node, Place};
@@ -25,6 +26,7 @@ pub struct Array {
     pub places: Vec<Place>,
     /// The headphones, if the show has any.
     pub headset: Option<Arc<Headset>>,
+    pub(crate) room: Option<Arc<RoomWiring>>,
     /// The taps of each FIR filter that the setups name.
     pub filters: HashMap<u64, Arc<[f32]>>,
     /// Where alignment makes each speaker seem to stand.
@@ -42,7 +44,7 @@ pub struct Array {
 impl Array {
     /// Works out what each node is to be told.
     pub fn new(show: Show) -> Self {
-        Self::build(show, Vec::new(), 0, |_| None)
+        Self::build(show, None, |_| None)
     }
 
     /// The same for an edit of a scene's show.
@@ -56,10 +58,11 @@ impl Array {
             Some(old.node_gains_db[index])
                 .filter(|&db| db != scene.speakers[index].strip.gain_db && db > SILENT_DB)
         };
-        Self::build(show, old.nodes.clone(), old.revision + 1, kept)
+        Self::build(show, Some(old), kept)
     }
 
-    fn build(show: Show, mut nodes: Vec<Node>, revision: u32, kept: impl Fn(&str) -> Option<f64>) -> Self {
+    fn build(show: Show, old: Option<&Self>, kept: impl Fn(&str) -> Option<f64>) -> Self {
+        let (mut nodes, revision) = old.map_or((Vec::new(), 0), |old| (old.nodes.clone(), old.revision + 1));
         let node_gains_db: Vec<f64> =
             show.speakers.iter().map(|speaker| kept(&speaker.name).unwrap_or(speaker.gain_db)).collect();
         // Like speakers, inputs are only ever added, so that a source can fade out after it has left the show.
@@ -97,7 +100,11 @@ impl Array {
             },
         );
         let places: Vec<Place> = places.collect();
-        let placed = Placed { show: &show, places: &places, alignments: &alignments };
+        let room = show.room.as_ref().map(|room| {
+            let former = old.and_then(|old| old.room.as_deref());
+            Arc::new(RoomWiring::new(room, &show, former, &mut tuner).wire(&show, &places, &mut nodes))
+        });
+        let placed = Placed { show: &show, places: &places, alignments: &alignments, room: room.as_deref() };
         let headset = show.headphones.as_ref().map(|headphones| {
             Arc::new(Headset::wire(headphones, indices[headphones.node], &placed, &mut nodes, &mut tuner))
         });
@@ -114,6 +121,7 @@ impl Array {
             nodes,
             places,
             headset,
+            room,
             apparent,
             node_gains_db,
             revision,
@@ -142,8 +150,10 @@ impl Array {
             "",
             &proto::Setup { speakers: Vec::new(), buses: Vec::new(), ..nodes[0].setup.clone() },
         ));
-        let (placed, mut tuner) =
-            (Placed { show, places: &self.places, alignments: &alignments(show) }, Tuner::new(show));
+        let (placed, mut tuner) = (
+            Placed { show, places: &self.places, alignments: &alignments(show), room: self.room.as_deref() },
+            Tuner::new(show),
+        );
         let headset = Headset::wire(&headphones, index, &placed, &mut nodes, &mut tuner);
         let mut filters = tuner.into_filters();
         filters.extend(self.filters.clone());

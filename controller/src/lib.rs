@@ -30,6 +30,7 @@ mod rehearsal;
 mod reload;
 mod rig;
 mod rigger;
+mod room;
 mod scene;
 pub mod schedule;
 mod serve;

@@ -45,12 +45,15 @@ pub(crate) enum Purpose {
     Twin(Place),
     /// A channel of the headphones' Ambisonic bus.
     Field(usize),
+    /// The send to the measured room.
+    Room,
 }
 
 /// The order in which a node runs its buses.
 #[derive(Clone, Copy)]
 pub(crate) enum BusPlace {
-    Headphones = 1,
+    Room,
+    Headphones,
 }
 
 /// A node that is in the show, or was before an edit.

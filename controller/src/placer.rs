@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use periphon_show::{Bed, Routing, Source, SourceCommand};
+use periphon_show::{Bed, Room, Routing, Source, SourceCommand};
 use periphon_spatial::{
-    BedPanner, DEFAULT_ROLLOFF_DB, Pan, Panner, PannerSpec, Placement, Rotation, Vec3, turn_left,
+    BedFormat, BedPanner, DEFAULT_ROLLOFF_DB, Pan, Panner, PannerSpec, Placement, Rotation, Vec3, turn_left,
 };
 
 /// Under the pool law, a source fades out as its distance gain falls from this to nothing.
@@ -82,6 +82,11 @@ impl Recipe {
         };
         let plain = Self { panner: PannerSpec::VBAP, routing: Arc::new(routing), wide: source.spread > 0.0 };
         plain.with(&source.panner)
+    }
+
+    pub(crate) fn of_room(room: &Room) -> Self {
+        let bed = Bed { format: BedFormat::Ambix { order: 1 }, ypr: [0.0; 3], decoder: None };
+        Self { panner: room.panner.clone(), routing: Arc::new(Routing::Bed(bed)), wide: false }
     }
 
     fn with(&self, panner: &PannerSpec) -> Self {

@@ -25,7 +25,7 @@ pub struct Rig {
     pub(crate) everywhere: Pan,
     /// Equal shares for the subs, whose coherent sum is 1.
     pub(crate) subs: Pan,
-    /// For each source, then each sound, and then the map.
+    /// For each source, then each sound, then the map, and then the room.
     placers: Vec<(Recipe, Arc<Placer>)>,
     /// Built ahead of the commands that will ask for them.
     spares: Vec<(Recipe, Arc<Placer>)>,
@@ -99,6 +99,11 @@ impl Rig {
     pub(crate) fn get(&self, source: usize, recipe: &Recipe) -> Option<&Arc<Placer>> {
         let own = self.placers.get(source).filter(|(built, _)| built.pans_like(recipe));
         own.map(|(_, placer)| placer).or_else(|| find(&self.spares, recipe))
+    }
+
+    /// The decoder of the show's room, if it has one.
+    pub(crate) fn room(&self) -> Option<&Arc<Placer>> {
+        self.placers.last().filter(|_| self.array.show.room.is_some()).map(|(_, placer)| placer)
     }
 
     /// Its main speakers, as a panner takes them.

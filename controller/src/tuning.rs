@@ -23,7 +23,7 @@ pub(crate) struct Tuner<'a> {
 
 impl<'a> Tuner<'a> {
     pub fn new(show: &'a Show) -> Self {
-        let slowest_ms = show.speakers.iter().map(latency_ms).fold(0.0, f64::max);
+        let slowest_ms = show.speakers.iter().map(Speaker::filter_latency_ms).fold(0.0, f64::max);
         let slowest_frames = (slowest_ms / 1e3 * f64::from(show.sample_rate) - 1e-6).ceil().max(0.0);
         Self { show, slowest_frames, filters: HashMap::new() }
     }
@@ -61,7 +61,7 @@ impl<'a> Tuner<'a> {
             biquads.extend(Biquad::linkwitz_riley(band, hz / rate, CROSSOVER_ORDER));
         }
         let size = 10f64.powf(total_db.min(LARGEST_GAIN_DB) / 20.0) * alignment.gain;
-        let delay_s = (total_ms - latency_ms(speaker)) / 1e3 + alignment.delay_s;
+        let delay_s = (total_ms - speaker.filter_latency_ms()) / 1e3 + alignment.delay_s;
         let terms = |Biquad { b, a }: Biquad| proto::Biquad { terms: [&b[..], &a].concat() };
         proto::Speaker {
             name: speaker.name.clone(),
@@ -92,14 +92,6 @@ impl<'a> Tuner<'a> {
     pub fn into_filters(self) -> HashMap<u64, Arc<[f32]>> {
         self.filters.into_values().collect()
     }
-}
-
-fn latency_ms(speaker: &Speaker) -> f64 {
-    speaker
-        .dsp
-        .iter()
-        .map(|stage| if let Stage::Fir { latency_ms, .. } = stage { *latency_ms } else { 0.0 })
-        .sum()
 }
 
 fn pass(band: Band, frequency: f64, slope: Slope) -> Vec<Biquad> {

@@ -32,3 +32,13 @@ pub use resampler::{CHUNK, Chunk, Resampler};
 pub use reverb::{Decay, Reverb, TANKS};
 pub use tape::Tape;
 pub use varispeed::{FASTEST_STEP, Stretch, Varispeed};
+
+/// The frames from a node's own input to its output, on a card at the show's rate: a block, the resampler each way,
+/// a route's delay and a speaker's, and the limiter.
+pub fn local_latency(sample_rate: u32) -> usize {
+    BLOCK
+        + 2 * Resampler::new(0, sample_rate, sample_rate).reach()
+        + 1
+        + 2 * REACH
+        + Limiter::latency(sample_rate)
+}

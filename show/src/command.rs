@@ -15,6 +15,10 @@ pub enum Command {
     MasterGain(f64),
     /// Mutes or unmutes all sources.
     MasterMute(bool),
+    /// Sets the measured room's gain, in decibels.
+    RoomGain(f64),
+    /// Mutes or unmutes it.
+    RoomMute(bool),
     /// Moves the listener along these axes, in metres.
     ListenerPosition([Option<f64>; 3]),
     /// Sets these of the listener's yaw, pitch and roll, in degrees.
@@ -55,6 +59,8 @@ pub enum SourceCommand {
     Gain(f64),
     /// Sets how much of it goes to the reverberation, in decibels.
     Reverb(f64),
+    /// The same for the measured room.
+    Room(f64),
     /// Mutes or unmutes it. It goes on playing, unheard.
     Mute(bool),
     /// Starts it, unless it is playing.
@@ -203,7 +209,7 @@ impl Source {
             || matches!(command, Motion(crate::Motion::Path(_) | crate::Motion::Wander(_)));
         let steers = places || matches!(command, Rotation(_) | Motion(_) | Glide(_) | Attached(_));
         Some(match (command, &self.routing) {
-            (Reverb(_), Routing::Direct(_) | Routing::Bed(_)) => "only a point reverberates",
+            (Reverb(_) | Room(_), Routing::Direct(_) | Routing::Bed(_)) => "only a point reverberates",
             (_, Routing::Direct(_)) if steers => "it is routed straight to its speakers",
             (Spread(_), Routing::Bed(_)) => "a bed has no width",
             (_, Routing::Bed(_)) if places => "a bed has no position; `ypr` turns it",

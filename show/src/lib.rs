@@ -18,6 +18,7 @@ pub mod limits;
 mod model;
 mod programme;
 mod read;
+mod room;
 mod schema;
 mod suggest;
 mod table;
@@ -25,7 +26,7 @@ pub mod text;
 mod world;
 mod yaml;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use chain::{Slope, Stage};
 pub use command::{
@@ -44,6 +45,7 @@ pub use model::{
 };
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};
+pub use room::{Method, Room, Trim};
 pub use schema::schema;
 pub use suggest::suggest;
 pub use world::{Ambience, Gps, Map, MapEntry, Propagation, Reverb, Sound, Synth, World, Zone};
@@ -85,6 +87,16 @@ pub fn parse_ears(text: &str, sample_rate: u32) -> Result<Ears, String> {
     }
     let read = |field: Field| read::ears(field, Path::new(""), sample_rate);
     interpret(text, None, "the HRTF", limits::MAX_PANNER_BYTES, read).map_err(|error| error.to_string())
+}
+
+/// Reads a B-format response from one file or four, at a rate or else at its own. Unless told, only `.amb` is FuMa.
+pub fn load_response(
+    paths: &[PathBuf],
+    fuma: Option<bool>,
+    sample_rate: Option<u32>,
+) -> Result<periphon_acoustics::BFormat, String> {
+    filter::response::load(paths, fuma, sample_rate)
+        .map_err(|fault| format!("{}\n  help: {}", fault.cause, fault.help))
 }
 
 /// Reads a decoder as `headphones.decoder` writes it.

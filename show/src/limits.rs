@@ -151,3 +151,11 @@ pub const FILTER_GAIN_DB: RangeInclusive<f64> = -40.0..=40.0;
 pub const MAX_FILTER_ORDER: u8 = 8;
 /// The highest order of Stewart's decoders.
 pub const MAX_STEWART_ORDER: u8 = 3;
+/// Measurements in a hybrid room's grid.
+pub const MAX_GRID: usize = 256;
+/// Taps in all the responses that SIRR makes: 64 speakers for 10 s, or 256 for 2.7 s, at 48 kHz.
+pub const MAX_ROOM_TAPS: usize = 32 << 20;
+/// A hybrid room's mixing time, in milliseconds.
+pub const MIXING_MS: RangeInclusive<f64> = 5.0..=500.0;
+/// Each time in a room's trim, in milliseconds.
+pub const TRIM_MS: RangeInclusive<f64> = 0.0..=2000.0;

@@ -37,6 +37,8 @@ pub struct Show {
     pub security: Security,
     /// Where gains and delays are sent by OSC.
     pub gains_out: Vec<crate::GainsOut>,
+    /// A measured room.
+    pub room: Option<crate::Room>,
     /// A headphone monitor.
     pub headphones: Option<crate::Headphones>,
     /// Every node that has a speaker or the headphones, in order of first appearance.
@@ -215,6 +217,16 @@ pub struct Speaker {
     pub invert: bool,
     /// Its chain, with named chains and filter files written out.
     pub dsp: Vec<Stage>,
+}
+
+impl Speaker {
+    /// The latency that its FIR filters declare.
+    pub fn filter_latency_ms(&self) -> f64 {
+        self.dsp
+            .iter()
+            .map(|stage| if let Stage::Fir { latency_ms, .. } = stage { *latency_ms } else { 0.0 })
+            .sum()
+    }
 }
 
 /// What a speaker is for.

@@ -49,11 +49,22 @@ pub struct Propagation {
     pub air: bool,
     /// How much of it goes to the reverberation, if the show has any.
     pub reverb_db: f64,
+    /// How much of it goes to the measured room.
+    pub room_db: f64,
+    /// Whether it is heard itself, besides what it sends to those.
+    pub dry: bool,
 }
 
 impl Default for Propagation {
     fn default() -> Self {
-        Self { distance: DistanceLaw::NONE, travel: false, air: false, reverb_db: 0.0 }
+        Self {
+            distance: DistanceLaw::NONE,
+            travel: false,
+            air: false,
+            reverb_db: 0.0,
+            room_db: crate::limits::MIN_GAIN_DB,
+            dry: true,
+        }
     }
 }
 

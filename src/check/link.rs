@@ -92,6 +92,7 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
     }
     // Each speaker has a return of its own.
     send(usize::from(world.reverb.is_some()), 0, &mains, CHANNEL_BYTES + ROUTE_BYTES);
+    send(usize::from(show.room.is_some()), CHANNEL_BYTES, &mains, 0);
     // The controller sums all the bass into one channel.
     let streams = show.sources.iter().any(|source| source.local().is_none());
     send(usize::from(streams && show.crossover_hz.is_some()), CHANNEL_BYTES, &subs, 0);

@@ -5,6 +5,7 @@ mod link;
 mod map;
 mod order;
 mod plot;
+mod room;
 mod routes;
 mod unfed;
 
@@ -14,7 +15,7 @@ pub use map::missing_files;
 use periphon_proto::printable;
 use periphon_show::{Bed, Role, Show, Source};
 use periphon_spatial::{Layout, PannerSpec, Vec3};
-pub use plot::plot;
+pub use plot::{STYLE, escape, plot};
 
 /// The speed of a link, unless the user gives another.
 pub const GIGABIT_MBIT: f64 = 1000.0;
@@ -46,6 +47,8 @@ pub enum Kind {
     Routes,
     /// Files that a map lacks.
     Map,
+    /// A measured room that will be late, loud or unheard.
+    Room,
 }
 
 impl Kind {
@@ -58,6 +61,7 @@ impl Kind {
             Self::Unfed => "unfed",
             Self::Routes => "routes",
             Self::Map => "map",
+            Self::Room => "room",
         }
     }
 
@@ -86,11 +90,13 @@ pub fn warnings_at(show: &Show, link_mbit: f64) -> Vec<Warning> {
         link::warnings(show, link_mbit),
         unfed::warnings(show),
         routes::warnings(show),
+        room::warnings(show),
     ]
     .concat()
 }
 
-fn main_layout(show: &Show) -> Layout {
+/// The main speakers, in the show's order.
+pub fn main_layout(show: &Show) -> Layout {
     let main = show.speakers.iter().filter(|speaker| speaker.role == Role::Main);
     Layout::new(&main.map(|speaker| speaker.position).collect::<Vec<Vec3>>(), show.speed_of_sound)
 }

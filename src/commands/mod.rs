@@ -8,6 +8,7 @@ pub mod gains;
 pub mod hrtf;
 pub mod identify;
 pub mod import;
+pub mod ir;
 pub mod node;
 pub mod render;
 pub mod run;

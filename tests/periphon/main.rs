@@ -19,6 +19,7 @@ mod network;
 mod osc;
 mod render;
 mod reverb;
+mod rooms;
 mod routes;
 mod security;
 mod soak;

@@ -22,6 +22,7 @@ pub(super) enum Subjects {
     Listener,
     Map,
     Headphones,
+    Room,
     /// One thing, with nothing that is saved by address.
     Show,
     Sources,
@@ -154,6 +155,7 @@ impl Place {
             Subjects::Master => scene.master_marks,
             Subjects::Listener => scene.listener.marks,
             Subjects::Map => scene.map.marks,
+            Subjects::Room => scene.room_marks,
             Subjects::Headphones => scene.head.marks,
             Subjects::Show | Subjects::Cues | Subjects::Sounds => return false,
         };
@@ -190,7 +192,7 @@ pub(super) fn find(address: &str, array: &Array) -> Result<Place, Refusal> {
         _ => None,
     };
     let (branch, subject) = branches().find_map(under).ok_or_else(|| {
-        "no such address; they start with /source/ID/, /speaker/NAME/, /master/, /listener/, /cue/, /sound/NAME/, /map/, /headphones/, /adm/ or /spat/serv"
+        "no such address; they start with /source/ID/, /speaker/NAME/, /master/, /listener/, /cue/, /sound/NAME/, /map/, /room/, /headphones/, /adm/ or /spat/serv"
             .to_owned()
     })?;
     let leaf = branch.leaves.iter().find(|leaf| leaf.name == name).ok_or_else(|| {

@@ -3,6 +3,7 @@
 //! To hear the array, the node gets a twin of every speaker, with its chain and its routes, so the work is that
 //! node's alone and cannot hold up the show. To hear the sources, it gets one slot for each Ambisonic channel.
 
+mod echo;
 mod turning;
 mod twins;
 
@@ -11,8 +12,10 @@ use periphon_proto as proto;
 use periphon_show::{EarDecoder, Headphones, Hears, Role, Show};
 use periphon_spatial::{Alignment, Vec3, encode_ambix};
 
+use self::echo::Echo;
 pub(crate) use self::turning::Turning;
 use crate::node::{BusPlace, Purpose};
+use crate::room::RoomWiring;
 use crate::tuning::Tuner;
 use crate::{Node, Place};
 
@@ -42,6 +45,7 @@ pub struct Headset {
     /// The gains of the bus's returns, at full level.
     returns: Vec<f32>,
     pub(crate) turning: Option<Turning>,
+    pub(crate) echo: Option<Echo>,
 }
 
 /// The show's speakers, as the nodes have been given them.
@@ -49,6 +53,7 @@ pub(crate) struct Placed<'a> {
     pub show: &'a Show,
     pub places: &'a [Place],
     pub alignments: &'a [Alignment],
+    pub room: Option<&'a RoomWiring>,
 }
 
 impl Headset {
@@ -120,6 +125,7 @@ impl Headset {
         Self {
             ears,
             latency_frames: late + filters.latency_frames,
+            echo: placed.room.map(|room| Echo::wire(room, &feed, placed, index, &mut nodes[index])),
             feed,
             bus: nodes[index].set_bus(BusPlace::Headphones, bus),
             returns: crossings.map(|(ear, sum)| filters.mix[ear][sum]).collect(),

@@ -49,17 +49,25 @@ impl Loudness {
         Self { own, factor: 1.0, ..Self::SILENT }
     }
 
-    /// Of a source. A probe has no stage.
-    pub fn of(state: &SourceState, stage: Option<&Stage>) -> Self {
-        let base = stage.map_or(Self { factor: 1.0, ..Self::SILENT }, Self::of_stage);
-        let factor = if state.placed { base.factor * state.trim } else { 0.0 };
-        Self { own: state.strip, presence: state.transport.presence, factor, ..base }
+    /// The same with a gain and a mute of its own.
+    pub fn through(self, own: Strip) -> Self {
+        Self { own, ..self }
     }
 
-    /// Of its send to the reverberation. The master comes after that, so that it acts on the tail at once.
-    pub fn of_send(state: &SourceState) -> Self {
-        let own = Self::of(state, None);
-        Self { factor: own.factor * Level::from_db(state.propagation.reverb_db).at(0), ..own }
+    /// Of a source. A probe has no stage.
+    pub fn of(state: &SourceState, stage: Option<&Stage>) -> Self {
+        Self::of_share(state, stage, state.propagation.dry.into())
+    }
+
+    /// Of its send to the reverberation or the room. The master comes after those, so that it acts on a tail at once.
+    pub fn of_send(state: &SourceState, send_db: f64) -> Self {
+        Self::of_share(state, None, Level::from_db(send_db).at(0))
+    }
+
+    fn of_share(state: &SourceState, stage: Option<&Stage>, share: f64) -> Self {
+        let base = stage.map_or(Self { factor: 1.0, ..Self::SILENT }, Self::of_stage);
+        let factor = if state.placed { base.factor * state.trim * share } else { 0.0 };
+        Self { own: state.strip, presence: state.transport.presence, factor, ..base }
     }
 
     /// A cue's fade in or out goes with the sound, which is `late` by its time of flight.

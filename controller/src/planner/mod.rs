@@ -4,6 +4,7 @@ mod bass;
 mod course;
 mod crossfade;
 mod flight;
+mod hall;
 mod layer;
 mod level;
 mod local;
@@ -25,6 +26,7 @@ use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_media::Error;
 use periphon_proto as proto;
 
+use self::hall::Hall;
 use self::map::Field;
 pub(crate) use self::monitor::Eavesdropper;
 use self::monitor::{Monitor, Points};
@@ -101,6 +103,7 @@ pub(crate) struct Planner {
     shots: Shots,
     field: Option<Field>,
     ambience: Option<Box<Ambience>>,
+    hall: Option<Hall>,
     /// None until it has followed a scene.
     stage: Option<Stage>,
     /// A probe, and the frame at which it stops.
@@ -135,6 +138,7 @@ impl Planner {
             shots: Shots::default(),
             field: None,
             ambience: None,
+            hall: None,
             stage: None,
             probe: None,
             hushed_until: i64::MIN,
@@ -174,6 +178,9 @@ impl Planner {
         if world.reverb.is_some() && self.ambience.is_none() {
             self.ambience = Some(Box::new(Ambience::new(array.show.sample_rate)));
         }
+        self.hall =
+            self.hall.take().or_else(|| array.room.as_ref().map(|room| Hall::new(room, self.started)));
+        self.hall.iter_mut().for_each(|hall| hall.adopt(array.room.as_ref()));
         self.outbox.retell |= self.monitor.adopt(array.headset.as_ref(), pace, self.started);
         (self.pace.speed_of_sound, self.array) = (array.show.speed_of_sound, array);
     }
@@ -200,7 +207,9 @@ impl Planner {
             let state = &scene.sources[index];
             self.voices[index].follow(state, Some(stage), rig.get(index, &state.recipe), pace, frame);
         }
+        self.hall.iter_mut().for_each(|hall| hall.follow_level(stage, scene.room, pace, frame));
         if everything {
+            self.hall.iter_mut().for_each(|hall| hall.follow_rig(rig));
             self.shots.follow(stage, (rig, sources), pace, frame);
             self.ambience.iter_mut().for_each(|ambience| ambience.follow(stage, rig, pace, frame));
             self.subs.wanted.clone_from(&rig.subs);
@@ -260,7 +269,7 @@ impl Planner {
         self.outbox.trims.advance(pace);
         self.subs.advance(pace, self.started, &mut self.outbox.shares);
         let Some(stage) = &self.stage else { return Ok(self.silence()) };
-        let Self { cpu, array, outbox, ambience, points, .. } = self;
+        let Self { cpu, array, outbox, ambience, hall, points, .. } = self;
         points.clear();
         points.heard = self.monitor.hears_points();
         ambience
@@ -273,6 +282,7 @@ impl Planner {
             array,
             inputs,
             outbox,
+            hall: hall.as_mut(),
             points,
             ambience: ambience.as_deref_mut(),
         };
@@ -285,6 +295,8 @@ impl Planner {
         self.shots.plan(stage, &mut self.ids[1], &mut bench)?;
         self.field.iter_mut().try_for_each(|field| field.plan(stage, &mut self.ids[1], &mut bench))?;
         ambience.iter_mut().for_each(|ambience| ambience.plan(*cpu, pace, outbox));
+        hall.iter_mut().for_each(|hall| hall.plan(*cpu, array, stage, pace, outbox));
+        hall.take_if(|hall| hall.is_spent());
         outbox.post_bass(*cpu, pace, self.subs.onset());
         self.monitor.plan(&mut outbox.blocks, points, pace);
         outbox.retell = false;

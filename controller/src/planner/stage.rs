@@ -34,7 +34,12 @@ impl Stage {
 
     /// A place in the world, as the listener has it.
     pub fn hear(&self, position: Vec3, frame: i64) -> Vec3 {
+        self.relative(Pose::At(position), frame).position().unwrap_or_default()
+    }
+
+    /// The same for any pose.
+    pub fn relative(&self, pose: Pose, frame: i64) -> Pose {
         let [at, turned] = self.listener.each_ref().map(|track| track.at(frame));
-        relative(Pose::At(position), at, turned).position().unwrap_or_default()
+        relative(pose, at, turned)
     }
 }

@@ -6,6 +6,7 @@ use periphon_dsp::{BLOCK, Block, Cpu, REACH, Ramp};
 use periphon_media::Error;
 
 use super::course::Course;
+use super::hall::Hall;
 use super::level::{Loudness, Volume};
 use super::local;
 use super::monitor::Points;
@@ -28,6 +29,7 @@ pub(super) struct Bench<'a> {
     /// A block of each live input; offline, none.
     pub inputs: &'a [Block],
     pub outbox: &'a mut Outbox,
+    pub hall: Option<&'a mut Hall>,
     pub points: &'a mut Points,
     pub ambience: Option<&'a mut Ambience>,
 }
@@ -65,6 +67,11 @@ pub(super) struct Voice {
     volume: Volume,
     /// None for what does not reverberate.
     send: Option<Send>,
+    /// Its level in the measured room, and what its distance last left of that.
+    room: Volume,
+    far: Option<f32>,
+    /// It sent something to the reverberation in the last block.
+    reverberates: bool,
     /// The frame of its last sudden change.
     onset: i64,
     /// For each lane and node, the frame after the last block that it was sent with delays.
@@ -81,6 +88,9 @@ impl Voice {
             steering: None,
             volume: Volume::default(),
             send: None,
+            room: Volume::default(),
+            far: None,
+            reverberates: false,
             onset: i64::MIN,
         }
     }
@@ -116,12 +126,19 @@ impl Voice {
             false => sudden = self.volume.follow(loudness, pace, frame),
         }
         if stage.is_some() && state.recipe.is_point() && self.player.local.is_none() {
-            let (send, loudness) = (self.send.get_or_insert_default(), Loudness::of_send(state));
+            let (send, loudness) =
+                (self.send.get_or_insert_default(), Loudness::of_send(state, state.propagation.reverb_db));
             if at_once || !stopping || !send.volume.is_below(&loudness, frame) {
                 send.follow(loudness, at_once, pace, frame);
             }
         } else {
-            self.send = None;
+            (self.send, self.reverberates) = (None, false);
+        }
+        let sent = Loudness::of_send(state, state.propagation.room_db);
+        if at_once {
+            self.room.set(sent, pace);
+        } else if !stopping || !self.room.is_below(&sent, frame) {
+            self.room.follow(sent, pace, frame);
         }
         let (course, travels) = (Course::of(state, stage, pace), state.propagation.travel);
         // A glide that is meant to be heard goes on unheard, and so does the way of a sound that is still to arrive.
@@ -143,18 +160,23 @@ impl Voice {
         self.player.dismiss();
         // What is still on its way, or ringing in a filter, would outlast the player's own fade.
         self.volume.follow(Loudness::SILENT, pace, pace.frame);
+        self.room.follow(Loudness::SILENT, pace, pace.frame);
         self.send.iter_mut().for_each(|send| send.follow(Loudness::SILENT, false, pace, pace.frame));
     }
 
     /// Whether it will never be heard again, if it has been dismissed or is a one-shot.
     pub fn is_spent(&self) -> bool {
         (self.player.is_silent(true) && self.player.is_idle_until(i64::MAX))
-            || (self.volume.is_silent() && self.player.dismissed)
+            || (self.player.dismissed
+                && self.volume.is_silent()
+                && self.room.is_silent()
+                && !self.reverberates)
     }
 
     /// How loud it is, but for its samples.
     pub fn gain(&self) -> f32 {
-        self.steering.as_ref().map_or(0.0, |steering| steering.aim().distance_gain) * self.volume.ramp.end
+        self.steering.as_ref().map_or(0.0, |steering| steering.aim().distance_gain)
+            * self.volume.ramp.end.max(self.room.ramp.end)
     }
 
     /// Plays the next block, and adds it to those of the nodes on which it is audible.
@@ -183,8 +205,15 @@ impl Voice {
         let late = steering.flight.as_ref().map_or(0, |flight| flight.delay() as i64);
         if let Some((send, ambience)) = self.send.as_mut().zip(bench.ambience.as_deref_mut()) {
             ambience.take(send, &self.player.lanes[0], aim.distance_gain, metres, pace, late);
+            self.reverberates = !send.volume.is_silent();
         }
-        let level = self.volume.advance(pace, late);
+        // Like the reverberation, the room falls half as fast with distance. A jump is spread over the block.
+        let far = aim.distance_gain.sqrt();
+        let far = Ramp { start: self.far.replace(far).unwrap_or(far), end: far };
+        let (level, sent) = (self.volume.advance(pace, late), self.room.advance(pace, late));
+        if let Some(hall) = bench.hall.as_deref_mut() {
+            hall.take(&self.player.lanes[0], self.player.local, sent.times(far));
+        }
         if self.volume.is_silent() {
             return Ok(());
         }
@@ -195,8 +224,7 @@ impl Voice {
         for &(layer, weight) in layers.iter().flatten().filter(|_| heard) {
             // A local source's envelope is in its routes.
             let gate = self.player.local.map_or(Ramp::steady(1.0), |_| local::gate(&self.player.lanes[0]));
-            let weight = Ramp { start: weight.start * gate.start, end: weight.end * gate.end };
-            layer.point().into_iter().for_each(|aims| bench.points.note(self.id, aims, weight));
+            layer.point().into_iter().for_each(|aims| bench.points.note(self.id, aims, weight.times(gate)));
         }
         for (index, (lane, until)) in self.player.lanes.iter().zip(&mut self.delayed_until).enumerate() {
             let parts = layers.iter().flatten().map(|&(layer, weight)| layer.part(index, weight));

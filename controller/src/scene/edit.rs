@@ -19,6 +19,8 @@ impl Scene {
             master_marks: self.master_marks,
             listener: self.listener.clone(),
             environment: self.environment.clone(),
+            room: self.room,
+            room_marks: self.room_marks,
             map: self.map,
             head: self.head,
             ending: self.ending,
@@ -33,7 +35,9 @@ impl Scene {
         scene.news.sounds = self.news.sounds.iter().filter_map(renumbered).collect();
         let [old_db, new_db] =
             [was, is].map(|show| show.headphones.as_ref().map(|headphones| headphones.gain_db));
+        let [old_room_db, room_db] = [was, is].map(|show| show.room.as_ref().map(|room| room.gain_db));
         let changes = [
+            room_db.filter(|_| room_db != old_room_db).map(Command::RoomGain),
             new_db.filter(|_| new_db != old_db).map(|db| Command::Headphones(HeadphonesCommand::Gain(db))),
             (was.master.gain_db != is.master.gain_db).then_some(Command::MasterGain(is.master.gain_db)),
             (was.master.mute != is.master.mute).then_some(Command::MasterMute(is.master.mute)),
@@ -91,7 +95,8 @@ impl SourceState {
     /// `fresh` is how the source would start in the new show.
     fn edited(&self, was: &Source, is: &Source, fresh: &Self, kept: bool, when: Moment) -> Self {
         let (old, new) = (Recipe::of(was), Recipe::of(is));
-        let propagation = Propagation { reverb_db: self.propagation.reverb_db, ..is.propagation };
+        let Propagation { reverb_db, room_db, .. } = self.propagation;
+        let propagation = Propagation { reverb_db, room_db, ..is.propagation };
         let mut state = Self { radius: fresh.radius, propagation, ..self.clone() };
         if std::mem::discriminant(&was.routing) != std::mem::discriminant(&is.routing) {
             state = Self { strip: self.strip, transport: self.transport, ..fresh.clone() };
@@ -142,6 +147,8 @@ fn edits(was: &Source, is: &Source) -> impl Iterator<Item = SourceCommand> {
         (was.gain_db != is.gain_db).then_some(SourceCommand::Gain(is.gain_db)),
         (was.propagation.reverb_db != is.propagation.reverb_db)
             .then_some(SourceCommand::Reverb(is.propagation.reverb_db)),
+        (was.propagation.room_db != is.propagation.room_db)
+            .then_some(SourceCommand::Room(is.propagation.room_db)),
         (was.mute != is.mute).then_some(SourceCommand::Mute(is.mute)),
         (was.name != is.name).then(|| SourceCommand::Name(is.name.clone().unwrap_or_default())),
         (was.play != is.play).then_some(if is.play { SourceCommand::Play } else { SourceCommand::Stop }),

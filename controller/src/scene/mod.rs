@@ -62,6 +62,8 @@ pub(crate) struct Scene {
     pub speakers: Vec<SpeakerState>,
     pub master: Strip,
     pub master_marks: Marks,
+    pub room: Strip,
+    pub room_marks: Marks,
     pub listener: ListenerState,
     pub map: MapState,
     pub head: HeadState,
@@ -99,6 +101,8 @@ impl Scene {
                 .collect(),
             master: Strip::new(show.master.gain_db, show.master.mute),
             master_marks: Marks::default(),
+            room: Strip::new(show.room.as_ref().map_or(0.0, |room| room.gain_db), false),
+            room_marks: Marks::default(),
             listener: ListenerState::new(&show.listener, when),
             map: MapState::new(show.world.map.as_ref()),
             head: HeadState::new(show.headphones.as_ref()),
@@ -160,6 +164,14 @@ impl Scene {
                 self.master.set_mute(*mute, when);
                 self.master_marks.set(Aspect::Mute, when.by_hand);
             }
+            Command::RoomGain(db) => {
+                self.room.set_gain(*db, when);
+                self.room_marks.set(Aspect::Gain, when.by_hand);
+            }
+            Command::RoomMute(mute) => {
+                self.room.set_mute(*mute, when);
+                self.room_marks.set(Aspect::Mute, when.by_hand);
+            }
             Command::ListenerPosition(parts) => self.listener.go(*parts, when),
             Command::ListenerRotation(parts) => self.listener.turn(*parts, when),
             Command::Navigation { fix, heading } => {
@@ -219,12 +231,18 @@ impl Scene {
         }
     }
 
-    /// How each source is placed, then each sound, and then the map.
+    /// How each source is placed, then each sound, the map and the room.
     pub fn recipes(&self) -> Vec<Recipe> {
         let world = &self.array.show.world;
         let others =
             world.sounds.iter().map(|sound| &sound.source).chain(world.map.as_ref().map(|map| &map.source));
-        self.sources.iter().map(|source| source.recipe.clone()).chain(others.map(Recipe::of)).collect()
+        let room = self.array.show.room.as_ref().map(Recipe::of_room);
+        self.sources
+            .iter()
+            .map(|source| source.recipe.clone())
+            .chain(others.map(Recipe::of))
+            .chain(room)
+            .collect()
     }
 
     /// Frames as seconds.

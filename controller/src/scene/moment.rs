@@ -44,6 +44,7 @@ pub(crate) enum Aspect {
     Enabled,
     Solo,
     Reverb,
+    Room,
     Zoom,
     Focus,
     Sectors,

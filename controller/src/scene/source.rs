@@ -116,6 +116,7 @@ impl SourceState {
             Spread(degrees) => self.spread.set(degrees, when),
             Gain(db) => self.strip.set_gain(db, when),
             Reverb(db) => self.propagation.reverb_db = db.max(SILENT_DB),
+            Room(db) => self.propagation.room_db = db.max(SILENT_DB),
             Mute(mute) => self.strip.set_mute(mute, when),
             Play if self.transport.play(when) => self.track.keep_step(self.transport.origin()),
             Seek(seconds) if self.transport.seek(seconds, when) => {
@@ -204,6 +205,7 @@ fn aspect(command: &SourceCommand) -> Option<Aspect> {
         Spread(_) => Aspect::Spread,
         Gain(_) => Aspect::Gain,
         Reverb(_) => Aspect::Reverb,
+        Room(_) => Aspect::Room,
         Mute(_) => Aspect::Mute,
         Play | Stop => Aspect::Playing,
         Panner(_) | Hybrid(_) => Aspect::Panner,

@@ -45,12 +45,12 @@ impl Convolver {
     /// Convolvers with different `phase`s take their turns at the long transforms in different blocks.
     pub fn new(paths: &[Path], phase: usize) -> Self {
         let rounds: Vec<Round> = (0..).map_while(|tier| Round::new(paths, tier, phase)).collect();
-        let kept = 2 * rounds.last().map_or(BLOCK, Round::size);
+        let input = |index: usize| {
+            let longest = rounds.iter().rfind(|round| round.takes(index)).map_or(BLOCK, Round::size);
+            Input { tape: Tape::new(2 * longest), quiet: usize::MAX }
+        };
         let inputs = paths.iter().map(|path| path.input + 1).max().unwrap_or(0);
-        Self {
-            inputs: (0..inputs).map(|_| Input { tape: Tape::new(kept), quiet: usize::MAX }).collect(),
-            rounds,
-        }
+        Self { inputs: (0..inputs).map(input).collect(), rounds }
     }
 
     /// One filter, for [`filter`](Self::filter).

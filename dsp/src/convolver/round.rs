@@ -75,6 +75,10 @@ impl Round {
         self.size
     }
 
+    pub fn takes(&self, input: usize) -> bool {
+        self.histories.get(input).is_some_and(|history| history.depth > 0)
+    }
+
     /// Does one block's share, and adds to `outputs`.
     pub fn step(&mut self, cpu: Cpu, inputs: &[Input], outputs: &mut [Block]) {
         let (step, steps) = (self.step, self.size / BLOCK);

@@ -41,6 +41,13 @@ impl<T: Copy> Ramp<T> {
     }
 }
 
+impl Ramp<f32> {
+    /// The product with another at each end.
+    pub fn times(self, other: Self) -> Self {
+        Self { start: self.start * other.start, end: self.end * other.end }
+    }
+}
+
 /// A route that is late by a fractional number of frames.
 #[derive(Clone, Copy, Debug)]
 pub struct DelayedRoute {

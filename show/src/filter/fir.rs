@@ -11,7 +11,7 @@ use crate::error::quoted;
 use crate::limits::{MAX_FIR_SECONDS, MAX_FIR_TEXT_BYTES};
 
 /// A tap this large is a mistake of scale, such as integers written as text.
-const LARGEST_TAP: f32 = 1000.0;
+pub(super) const LARGEST_TAP: f32 = 1000.0;
 
 /// A filter at the show's rate.
 #[derive(Clone)]
@@ -56,12 +56,16 @@ pub fn load(path: &Path, channel: Option<usize>, sample_rate: u32) -> Result<Fir
     Ok(Fir { taps: taps.into(), length_ms, lead_ms: lead as f64 * 1000.0 / f64::from(sample_rate) })
 }
 
-fn most_taps(sample_rate: u32) -> usize {
+pub(super) fn most_taps(sample_rate: u32) -> usize {
     MAX_FIR_SECONDS * sample_rate as usize
 }
 
 /// Stops soon after the limit, however long the file is.
-fn from_audio(path: &Path, channel: Option<usize>, sample_rate: u32) -> Result<Vec<f32>, MediaError> {
+pub(super) fn from_audio(
+    path: &Path,
+    channel: Option<usize>,
+    sample_rate: u32,
+) -> Result<Vec<f32>, MediaError> {
     let mut reader = Reader::open(path, &Options { sample_rate, channel, looped: false })?;
     let (mut taps, mut block) = (Vec::new(), [0.0; 4096]);
     loop {
@@ -86,7 +90,7 @@ fn from_text(text: &str) -> Result<Vec<f32>, Fault> {
     numbers.map(tap).collect()
 }
 
-fn unreadable(error: MediaError) -> Fault {
+pub(super) fn unreadable(error: MediaError) -> Fault {
     let (message, help) = (error.to_string(), error.help());
     Fault::new(message.strip_suffix(&format!("; {help}")).unwrap_or(&message), help)
 }

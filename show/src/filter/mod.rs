@@ -2,6 +2,7 @@
 
 pub mod fir;
 mod resample;
+pub mod response;
 pub mod rew;
 
 use std::path::Path;

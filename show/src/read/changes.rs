@@ -29,6 +29,7 @@ pub const SOURCE_KEYS: &[&str] = &[
     "still",
     "geo",
     "reverb_db",
+    "room_db",
 ];
 
 pub fn read(cue: &Table, name: &str, show: &mut Show) -> Result<Vec<Command>> {
@@ -98,6 +99,7 @@ fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command
         ("spread", table.maybe("spread", |f| f.number(SPREAD))?.map(SourceCommand::Spread)),
         (placing.map_or("", |(key, _)| key), position::in_world(table, show)?.map(SourceCommand::Move)),
         ("reverb_db", table.maybe("reverb_db", |f| f.number(GAIN_DB))?.map(SourceCommand::Reverb)),
+        ("room_db", table.maybe("room_db", |f| f.number(GAIN_DB))?.map(SourceCommand::Room)),
         ("ypr", table.maybe("ypr", position::ypr)?.map(SourceCommand::Rotation)),
         ("gain_db", table.maybe("gain_db", |f| f.number(GAIN_DB))?.map(SourceCommand::Gain)),
         ("mute", table.maybe("mute", Field::flag)?.map(SourceCommand::Mute)),

@@ -15,6 +15,7 @@ mod nodes;
 mod panner;
 mod position;
 mod reverb;
+mod room;
 mod routing;
 mod sounds;
 mod sources;
@@ -30,6 +31,7 @@ pub use gains_out::UNITS;
 pub use headphones::{decoder as ear_decoder, ears};
 pub use panner::{PANNERS, panner};
 use periphon_spatial::Vec3;
+pub use room::FORMATS;
 pub use routing::BEDS;
 pub use stage::FAMILIES;
 #[cfg(test)]
@@ -58,6 +60,7 @@ const KEYS: &[&str] = &[
     "nodes",
     "gains_out",
     "headphones",
+    "room",
     "chains",
     "speakers",
     "decoders",
@@ -92,6 +95,11 @@ pub const SECTIONS: &[(&str, &[&str])] = &[
     ("/properties/gains_out/items", gains_out::KEYS),
     ("/properties/headphones/anyOf/1", headphones::KEYS),
     ("/properties/headphones/anyOf/1/properties/hrtf/anyOf/1", headphones::MODEL_KEYS),
+    ("/properties/room/anyOf/0", room::METHODS[0].1),
+    ("/properties/room/anyOf/1", room::METHODS[1].1),
+    ("/properties/room/anyOf/2", room::METHODS[2].1),
+    ("/properties/room/anyOf/0/properties/trim/anyOf/1", room::TRIM_KEYS),
+    ("/properties/room/anyOf/2/properties/grid/items", room::POINT_KEYS),
     ("/properties/speakers/items", speakers::KEYS),
     ("/properties/decoders/additionalProperties", decoders::KEYS),
     ("/properties/sources/items", sources::KEYS),
@@ -141,6 +149,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         security: table.maybe("security", |f| network::security(f, folder))?.unwrap_or_default(),
         gains_out: Vec::new(),
         headphones: None,
+        room: None,
         nodes: Vec::new(),
         speakers: Vec::new(),
         sources: Vec::new(),
@@ -162,6 +171,8 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
     table.maybe("nodes", |f| nodes::options(f, &mut show))?;
     let decoders = table.or("decoders", Decoders::new(), |f| decoders::read(f, &show))?;
     show.sources = table.or("sources", Vec::new(), |f| sources::read(f, &mut show, &decoders, folder))?;
+    let mut responses = Vec::new();
+    show.room = table.maybe("room", |f| room::read(f, &show, folder, &mut responses))?;
     show.world.reverb = reverb::read(&table, &show)?;
     show.world.sounds = table.or("sounds", Vec::new(), |f| sounds::read(f, &show, folder))?;
     show.world.midi_ports = table.or("midi", Vec::new(), sounds::midi_ports)?;
@@ -182,6 +193,7 @@ pub fn show(root: Field, folder: &Path) -> Result<Show> {
         .into_iter()
         .chain(sounds)
         .chain(sheet)
+        .chain(responses)
         .chain(show.headphones.iter().flat_map(|headphones| headphones.ears.file.clone()))
         .filter(|f| seen.insert(f.clone()))
         .collect();

@@ -27,6 +27,8 @@ pub const KEYS: &[&str] = &[
     "travel",
     "air",
     "reverb_db",
+    "room_db",
+    "dry",
     "glide_ms",
     "note",
     "midi_channel",

@@ -46,6 +46,8 @@ pub const KEYS: &[&str] = &[
     "travel",
     "air",
     "reverb_db",
+    "room_db",
+    "dry",
 ];
 
 pub fn read(field: Field, show: &mut Show, decoders: &Decoders, folder: &Path) -> Result<Vec<Source>> {

@@ -12,7 +12,7 @@ pub const GPS_KEYS: &[&str] = &["smooth_s", "jump_m", "declination"];
 pub const AIR_KEYS: &[&str] = &["temperature_c", "humidity_percent"];
 pub const LAW_KEYS: &[&str] = &["type", "reference_m", "range_m"];
 /// The keys of [`propagation`].
-pub const PROPAGATION_KEYS: [&str; 4] = ["distance", "travel", "air", "reverb_db"];
+pub const PROPAGATION_KEYS: [&str; 6] = ["distance", "travel", "air", "reverb_db", "room_db", "dry"];
 /// Where Storms's law is at full level.
 const LOG_REFERENCE_M: f64 = 25.0;
 
@@ -55,6 +55,8 @@ pub fn propagation(table: &Table, radius: f64) -> Result<Propagation> {
         travel,
         air: table.or("air", false, Field::flag)?,
         reverb_db: table.or("reverb_db", 0.0, |f| f.number(GAIN_DB))?,
+        room_db: table.or("room_db", crate::limits::MIN_GAIN_DB, |f| f.number(GAIN_DB))?,
+        dry: table.or("dry", true, Field::flag)?,
     })
 }
 

@@ -8,6 +8,7 @@ mod gains_out;
 mod headphones;
 mod parts;
 mod programme;
+mod room;
 #[cfg(test)]
 mod tests;
 mod world;
@@ -59,6 +60,7 @@ pub fn schema() -> Value {
         "nodes": map("Options for nodes, by name.", object("A node.", &[], node)),
         "gains_out": gains_out::targets(),
         "headphones": headphones::headphones(),
+        "room": room::room(),
         "chains": map("Chains that speakers can share, by name.", link("chain", "A chain.")),
         "speakers": list("The loudspeakers.", speaker()).with("minItems", 1).with("maxItems", MAX_SPEAKERS),
         "decoders": map("Ambisonic decoders, by name.", decoder()),

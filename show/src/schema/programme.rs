@@ -74,6 +74,7 @@ pub fn cue() -> Value {
         "aed": aed(),
         "geo": geo("Goes to this latitude and longitude."),
         "reverb_db": number("How much of it goes to the reverberation.", GAIN_DB),
+        "room_db": number("How much of it goes to the measured room.", GAIN_DB),
         "ypr": ypr("Turns a bed."),
         "gain_db": number("Its level.", GAIN_DB),
         "mute": switch("Fades it out or in. It plays on."),

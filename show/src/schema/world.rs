@@ -39,6 +39,8 @@ fn voicing() -> Value {
         "panner": link("panner", "How it is spread over the speakers.").or("vbap"),
         "spread": number("Its full width in degrees.", SPREAD).or(0),
         "reverb_db": number("How much of it goes to the reverberation.", GAIN_DB).or(0),
+        "room_db": number("How much of it goes to the measured room. By default, nothing.", GAIN_DB),
+        "dry": flag("False leaves only what it sends to the reverberation and the room.", true),
     })
 }
 

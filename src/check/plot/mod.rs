@@ -21,7 +21,7 @@ const MAP_HEIGHT: f64 = 360.0;
 const PANEL_WIDTH: f64 = 890.0;
 const PANEL_HEIGHT: f64 = 485.0;
 
-const STYLE: &str = "text{font-family:Helvetica,Arial,'DejaVu Sans',sans-serif;fill:#1a1a1a}\
+pub const STYLE: &str = "text{font-family:Helvetica,Arial,'DejaVu Sans',sans-serif;fill:#1a1a1a}\
     .mid{text-anchor:middle}.end{text-anchor:end}.note{fill:#555}";
 
 /// Draws `spec` on the show's main speakers, for a source at the array's radius.
@@ -107,7 +107,7 @@ fn project(azimuth_deg: f64, elevation_deg: f64) -> (f64, f64) {
 }
 
 /// Any text as XML character data.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let legal =
         printable(text).replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
     legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")

@@ -24,6 +24,7 @@ pub(super) static BRANCHES: &[Branch] = &[
     branch("/cue", Subjects::Cues, CUE),
     branch("/sound", Subjects::Sounds, world::SOUND),
     branch("/map", Subjects::Map, world::MAP),
+    branch("/room", Subjects::Room, ROOM),
     branch("/headphones", Subjects::Headphones, HEADPHONES),
 ];
 
@@ -70,6 +71,21 @@ const MASTER: &[Leaf] = &[
         "mute",
         |scene, _| flag(scene.master.mute),
         |_, _, args| Ok(Some(Command::MasterMute(switch(args)?))),
+    )
+    .saved(Aspect::Mute),
+];
+
+const ROOM: &[Leaf] = &[
+    Leaf::new(
+        "gain_db",
+        |scene, _| doubles([scene.room.gain_db]),
+        |_, _, args| Ok(Some(Command::RoomGain(gain_db(args)?))),
+    )
+    .saved(Aspect::Gain),
+    Leaf::new(
+        "mute",
+        |scene, _| flag(scene.room.mute),
+        |_, _, args| Ok(Some(Command::RoomMute(switch(args)?))),
     )
     .saved(Aspect::Mute),
 ];

@@ -133,6 +133,12 @@ pub(super) const LEAVES: &[Leaf] = &[
         |array, at, args| to(array, at, Reverb(gain_db(args)?)),
     )
     .saved(Aspect::Reverb),
+    Leaf::new(
+        "room_db",
+        |scene, at| of_point(scene, at, |state| doubles([state.propagation.room_db])),
+        |array, at, args| to(array, at, Room(gain_db(args)?)),
+    )
+    .saved(Aspect::Room),
     Leaf::button("play", |array, at, args| if pressed(args)? { to(array, at, Play) } else { Ok(None) }),
     Leaf::button("stop", |array, at, args| if pressed(args)? { to(array, at, Stop) } else { Ok(None) }),
     Leaf::new(

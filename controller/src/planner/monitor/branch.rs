@@ -56,6 +56,16 @@ impl Branch {
         }
     }
 
+    /// Makes it an input's one route, but to another slot.
+    pub fn redirect(&mut self, input: &proto::Input, slot: usize) {
+        self.clear();
+        self.targets.push(slot as u32);
+        self.gains
+            .iter_mut()
+            .zip(ends(&input.gain_start, &input.gain_end))
+            .for_each(|(own, gains)| own.push(gains[0]));
+    }
+
     /// Makes it a silent route to each slot, and gives their gains at both ends of the block.
     pub fn open(&mut self, slots: &[u32]) -> &mut [Vec<f32>; 2] {
         self.clear();

@@ -6,7 +6,7 @@ use periphon_proto as proto;
 use super::Points;
 use super::branch::{Branch, signal};
 use crate::headset::{Feed, Headset};
-use crate::planner::bass;
+use crate::planner::{bass, hall};
 
 #[derive(Default)]
 pub(super) struct Gatherer {
@@ -31,7 +31,13 @@ impl Gatherer {
         for same in self.inputs.chunk_by(|a, b| a.0 == b.0) {
             let (id, copies) =
                 (same[0].0, same.iter().map(|&(_, node, index)| (node, &blocks[node].inputs[index])));
+            let own = same.iter().find(|&&(_, node, _)| node == headset.node()).map(|&(.., index)| index);
             match &headset.feed {
+                _ if id >= hall::INPUT => {
+                    // A node that has speakers too is sent it already.
+                    let Some(echo) = headset.echo.as_ref().filter(|_| own.is_none()) else { continue };
+                    self.branch.redirect(&blocks[same[0].1].inputs[same[0].2], echo.slot);
+                }
                 Feed::Twins(twins) => self.branch.copy(copies.clone(), twins),
                 // The sources are heard whole, with no crossover.
                 Feed::Field { .. } if id == bass::INPUT => continue,
@@ -41,7 +47,6 @@ impl Gatherer {
                     }
                 }
             }
-            let own = same.iter().find(|&&(_, node, _)| node == headset.node()).map(|&(.., index)| index);
             let signal = signal(copies.map(|(_, input)| input));
             self.branch.graft(signal, weight, own, &mut blocks[headset.node()].inputs);
         }
@@ -65,6 +70,9 @@ impl Eavesdropper {
         let steering = vec![self.headset.steering(Vec::new(), 1.0)];
         blocks.push(proto::Block { frame, revision, inputs: Vec::new(), steering });
         self.gatherer.gather(&self.headset, Ramp::steady(1.0), &Points::default(), &mut blocks);
-        blocks.pop().unwrap_or_default()
+        let echo = self.headset.echo.as_ref().map(|echo| echo.steering(&blocks));
+        let mut own = blocks.pop().unwrap_or_default();
+        own.steering.extend(echo);
+        own
     }
 }

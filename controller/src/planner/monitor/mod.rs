@@ -90,6 +90,8 @@ impl Monitor {
             );
         }
         if let Some(Tap { headset, .. }) = self.taps.last().filter(|tap| !tap.leaving) {
+            let echo = headset.echo.as_ref().map(|echo| echo.steering(blocks));
+            blocks[headset.node()].steering.extend(echo);
             let turn = || headset.turning.as_ref().map_or(Vec::new(), |turning| turning.gains(self.head));
             blocks[headset.node()]
                 .steering

@@ -24,6 +24,8 @@ pub const KEYS: &[&str] = &[
     "panner",
     "spread",
     "reverb_db",
+    "room_db",
+    "dry",
 ];
 
 /// The map, and its sheet's path.

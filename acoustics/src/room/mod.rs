@@ -1,0 +1,124 @@
+//! Measured rooms: first-order impulse responses, what they tell, and what is made of them.
+
+mod decay;
+mod decorrelate;
+mod hybrid;
+mod mixing;
+mod reflections;
+mod sirr;
+mod stft;
+mod trim;
+
+use periphon_spatial::Vec3;
+
+pub use self::decay::{Decay, OCTAVES_HZ};
+pub use self::hybrid::Hybrid;
+pub use self::reflections::Reflection;
+use crate::taps;
+
+/// The first peak that comes this near to the highest is the direct sound, which need not be the loudest.
+const FAINTEST_DIRECT: f32 = 0.2;
+
+/// An impulse response in first-order Ambisonics.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BFormat {
+    /// In Hz.
+    pub sample_rate: u32,
+    /// As in AmbiX: W, Y, Z and X, with SN3D scaling. They are equally long.
+    pub channels: [Vec<f32>; 4],
+}
+
+impl BFormat {
+    /// From a file's channels, which with `fuma` are W at -3 dB, X, Y and Z. Short ones are padded.
+    pub fn new(mut channels: [Vec<f32>; 4], fuma: bool, sample_rate: u32) -> Self {
+        let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
+        channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+        if fuma {
+            channels[0].iter_mut().for_each(|sample| *sample *= std::f32::consts::SQRT_2);
+            channels[1..].rotate_left(1);
+        }
+        Self { sample_rate, channels }
+    }
+
+    /// Its length.
+    pub fn frames(&self) -> usize {
+        self.channels[0].len()
+    }
+
+    /// The frame of the direct sound's peak.
+    pub fn direct(&self) -> usize {
+        let pressure = &self.channels[0];
+        let highest = pressure.iter().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+        let first = pressure.iter().position(|sample| sample.abs() >= FAINTEST_DIRECT * highest).unwrap_or(0);
+        let near = first..self.frames().min(first + self.span(1.0));
+        near.max_by(|&a, &b| pressure[a].abs().total_cmp(&pressure[b].abs()).then(b.cmp(&a))).unwrap_or(0)
+    }
+
+    /// What it does to the power of white noise, as a factor.
+    pub fn power(&self) -> f64 {
+        taps::energy(&self.channels[0])
+    }
+
+    /// The frames in so many milliseconds, and at least one.
+    fn span(&self, ms: f64) -> usize {
+        taps::frames(ms / 1e3, self.sample_rate).max(1)
+    }
+
+    fn ms(&self, frames: usize) -> f64 {
+        frames as f64 * 1e3 / f64::from(self.sample_rate)
+    }
+}
+
+/// AmbiX's Y, Z and X as a vector, which points to where the sound comes from.
+fn toward<T: Into<f64>>([y, z, x]: [T; 3]) -> Vec3 {
+    Vec3::new(-y.into(), x.into(), z.into())
+}
+
+/// The flow of sound, and its density, summed over some time or some frequencies.
+#[derive(Clone, Copy, Debug, Default)]
+struct Flow {
+    /// Toward the source.
+    intensity: Vec3,
+    energy: f64,
+}
+
+impl Flow {
+    /// From 0 for a plane wave to 1 for sound from everywhere, or for silence.
+    fn diffuseness(self) -> f64 {
+        if self.energy > 0.0 { (1.0 - self.intensity.length() / self.energy).clamp(0.0, 1.0) } else { 1.0 }
+    }
+
+    fn plus(self, other: Self, sign: f64) -> Self {
+        Self { intensity: self.intensity + sign * other.intensity, energy: self.energy + sign * other.energy }
+    }
+}
+
+/// Sums of flows over any stretch. They run from the end, so that a quiet tail is not lost in a loud start.
+struct Flows(Vec<Flow>);
+
+impl Flows {
+    fn new(each: impl DoubleEndedIterator<Item = Flow>) -> Self {
+        let mut sums = vec![Flow::default()];
+        each.rev().for_each(|flow| sums.push(flow.plus(sums[sums.len() - 1], 1.0)));
+        sums.reverse();
+        Self(sums)
+    }
+
+    /// Of each frame of a response.
+    fn of(response: &BFormat) -> Self {
+        let [w, y, z, x] = &response.channels;
+        Self::new((0..response.frames()).map(|frame| {
+            let (pressure, velocity) = (f64::from(w[frame]), toward([y[frame], z[frame], x[frame]]));
+            Flow {
+                intensity: pressure * velocity,
+                energy: (pressure * pressure + velocity.length_squared()) / 2.0,
+            }
+        }))
+    }
+
+    /// From `reach` before a place to as far after it.
+    fn around(&self, place: usize, reach: usize) -> Flow {
+        let at = |place: usize| self.0[place.min(self.0.len() - 1)];
+        at(place.saturating_sub(reach)).plus(at(place + reach + 1), -1.0)
+    }
+}

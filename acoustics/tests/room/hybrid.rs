@@ -1,0 +1,62 @@
+use periphon_acoustics::Hybrid;
+
+use crate::*;
+
+/// Measurements a metre apart, each with a reflection of its own, and a longer way for the direct sound.
+fn grid(columns: u32, rows: u32) -> Vec<(Vec3, BFormat)> {
+    let measure = |index: u32| {
+        let (mut response, number) = (silence(1.2), f64::from(index));
+        add_wave(&mut response, 5.0 + number, 0.5, Vec3::Y);
+        add_wave(&mut response, 25.0 + 3.0 * number, 0.3, Vec3::X);
+        add_tail(&mut response, 50.0 + number, 0.01, 0.9, index.into());
+        (Vec3::new(f64::from(index % columns), f64::from(index / columns), 0.0), response)
+    };
+    (0..columns * rows).map(measure).collect()
+}
+
+fn heard(hybrid: &Hybrid, position: Vec3) -> BFormat {
+    let mut sum = silence(1.2);
+    for (part, gain) in hybrid.parts.iter().zip(hybrid.gains(position)) {
+        for (sum, part) in sum.channels.iter_mut().zip(&part.channels) {
+            sum.iter_mut().zip(part).for_each(|(sum, tap)| *sum += gain * tap);
+        }
+    }
+    sum
+}
+
+#[test]
+fn at_a_measurement_the_early_sound_is_its_own_and_the_tail_is_like_it() {
+    let grid = grid(2, 1);
+    let hybrid = Hybrid::new(&grid, Some(70.0));
+    for (position, measured) in &grid {
+        let heard = heard(&hybrid, *position);
+        for (heard, own) in heard.channels.iter().zip(&measured.channels) {
+            let (heard, own) = (&heard[hybrid.direct..], &own[measured.direct()..]);
+            assert!(heard.iter().zip(own).take(70 * 48).all(|(a, b)| (a - b).abs() < 1e-4));
+            assert!(db(energy(&heard[70 * 48..]) / energy(&own[70 * 48..])).abs() < 0.4);
+        }
+        assert!((heard.decay(None).unwrap().rt30_s.unwrap() / 0.9 - 1.0).abs() < 0.04);
+    }
+}
+
+#[test]
+fn between_two_the_nearer_counts_for_more_and_no_energy_is_lost() {
+    let heard = heard(&Hybrid::new(&grid(2, 1), Some(40.0)), Vec3::new(0.25, 0.0, 0.0));
+    let [direct, near, far] = [0, 20, 22].map(|ms| heard.channels[0][16 + 48 * ms]);
+    assert!(
+        (direct - 0.5).abs() < 1e-5
+            && (near / far - 3.0).abs() < 1e-4
+            && (near.hypot(far) - 0.3).abs() < 1e-5
+    );
+}
+
+#[test]
+fn the_gains_have_no_steps_on_any_walk() {
+    let hybrid = Hybrid::new(&grid(3, 3), None);
+    let at = |step: i32| {
+        hybrid.gains(Vec3::new(-1.0 + 0.001 * f64::from(step), -0.3 + 0.0007 * f64::from(step), 0.1))
+    };
+    for step in 0..4000 {
+        assert!(at(step).iter().zip(at(step + 1)).all(|(a, b)| (a - b).abs() < 0.02), "{step}");
+    }
+}
