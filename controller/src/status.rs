@@ -8,7 +8,7 @@ use periphon_dsp::BLOCK;
 use periphon_proto::{ListenerStatus, NodeStatus, SOFTWARE, SourceStatus, SpeakerStatus, Status};
 
 use crate::scene::Scene;
-use crate::{Array, Handle, lock};
+use crate::{Array, Handle, Headset, lock};
 
 const STALLED_NS: i64 = 1_000_000_000;
 
@@ -57,9 +57,7 @@ impl Handle {
         if array.headset.as_ref().is_some_and(|headset| headset.turning.is_none())
             && scene.head.ypr != [0.0; 3]
         {
-            advice.push(
-                "the headphones' `direct` decoder cannot follow the head: use `decoder: magls`".to_owned(),
-            );
+            advice.push(Headset::CANNOT_TURN.to_owned());
         }
         let blocks = self.progress.blocks.load(Relaxed);
         Status {

@@ -1,6 +1,7 @@
 //! What is valid in a show and yet likely to disappoint.
 
 mod coverage;
+mod headphones;
 mod link;
 mod map;
 mod order;
@@ -49,6 +50,8 @@ pub enum Kind {
     Map,
     /// A measured room that will be late, loud or unheard.
     Room,
+    /// Headphones that will be loud.
+    Headphones,
 }
 
 impl Kind {
@@ -62,6 +65,7 @@ impl Kind {
             Self::Routes => "routes",
             Self::Map => "map",
             Self::Room => "room",
+            Self::Headphones => "headphones",
         }
     }
 
@@ -91,6 +95,7 @@ pub fn warnings_at(show: &Show, link_mbit: f64) -> Vec<Warning> {
         unfed::warnings(show),
         routes::warnings(show),
         room::warnings(show),
+        headphones::warnings(show),
     ]
     .concat()
 }

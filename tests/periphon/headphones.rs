@@ -215,3 +215,28 @@ fn run_plays_a_show_on_headphones_alone() {
     let heard = Recording::read(&site.path().join("headphones.wav"), RATE);
     assert!(left_over_right_db(&[heard.span(0, begun, 0.5), heard.span(1, begun, 0.5)]) < -5.0);
 }
+
+#[test]
+fn width_keeps_a_sources_level_and_a_sub_keeps_its_own_wherever_it_stands() {
+    let level = |show: Value, hears: &str| {
+        db(power(
+            &Studio::new(show, &noise(1)).render(0.5, &["--binaural", KEMAR, "--hears", hears]).concat(),
+        ))
+    };
+    let spread = |degrees: i32| level(json!({"sources": [{"signal": "pink", "spread": degrees}]}), "sources");
+    assert!([90, 180, 360].iter().all(|&degrees| (spread(degrees) - spread(0)).abs() < 3.0));
+    let sub = |metres: f64| {
+        let speakers = json!([{"aed": [0, 0, 2]}, {"name": "sub", "aed": [30, 0, metres], "role": "sub"}]);
+        level(json!({"speakers": speakers, "sources": [{"file": "in.wav", "speakers": "sub"}]}), "array")
+    };
+    assert!((sub(0.3) - sub(2.0)).abs() < 0.2);
+}
+
+#[test]
+fn a_head_that_cannot_be_followed_and_a_loud_array_are_warned_of() {
+    let studio =
+        Studio::new(json!({"speakers": ring(64), "sources": [{"signal": "pink", "panner": "dbap"}]}), &[]);
+    studio.perform(0.01, &[(0, "/headphones/ypr 9 0 0")]);
+    let said = stderr(&studio.try_render(0.01, &["--binaural", "structural", "--control", "control.jsonl"]));
+    assert!(said.contains("cannot follow the head") && said.contains("up to 18 dB louder"), "{said}");
+}

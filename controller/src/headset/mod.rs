@@ -57,6 +57,9 @@ pub(crate) struct Placed<'a> {
 }
 
 impl Headset {
+    pub(crate) const CANNOT_TURN: &str =
+        "the headphones' `direct` decoder cannot follow the head: use `decoder: magls`";
+
     /// Adds the headphones to the node at `index`.
     pub(crate) fn wire(
         headphones: &Headphones,

@@ -2,6 +2,7 @@
 
 use periphon_dsp::REACH;
 use periphon_proto as proto;
+use periphon_show::Role;
 
 use super::Placed;
 use crate::node::Purpose;
@@ -25,9 +26,11 @@ pub(super) fn add(index: usize, placed: &Placed<'_>, nodes: &mut [Node]) -> (Vec
     let late = (flight(radius) - common - 1e-6).ceil().max(0.0) + REACH as f64;
     let slots = show.speakers.iter().zip(placed.places).map(|(speaker, &place)| {
         let (real, metres) = (&nodes[place.node].setup.speakers[place.target], speaker.position.length());
+        // The others were given their levels by ear or by meter, wherever they stand.
+        let nearer = if speaker.role == Role::Main { radius / metres.max(NEAREST * radius) } else { 1.0 };
         let twin = proto::Speaker {
             channel: 0,
-            gain: real.gain * (radius / metres.max(NEAREST * radius)) as f32,
+            gain: real.gain * nearer as f32,
             delay_frames: (real.delay_frames + flight(metres - radius) + late)
                 .clamp(REACH as f64, frames(proto::bounds::CHAIN_DELAY_S)),
             ..real.clone()

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use periphon_dsp::Ramp;
 use periphon_proto as proto;
 use periphon_spatial::Rotation;
+use tracing::warn;
 
 pub(crate) use self::gather::Eavesdropper;
 use self::gather::Gatherer;
@@ -33,6 +34,8 @@ pub(super) struct Monitor {
     head: Rotation,
     /// The bus's gains for that, once they have been worked out.
     turn: Option<Vec<f32>>,
+    /// It has said that the headphones cannot follow the head.
+    warned: bool,
     gatherer: Gatherer,
 }
 
@@ -64,6 +67,10 @@ impl Monitor {
         self.volume.follow(Loudness::of_strip(head.strip), pace, frame);
         if head.rotation() != self.head {
             (self.head, self.turn) = (head.rotation(), None);
+            let is_fixed = self.taps.last().is_some_and(|tap| tap.headset.turning.is_none());
+            if is_fixed && !std::mem::replace(&mut self.warned, true) {
+                warn!("{}", Headset::CANNOT_TURN);
+            }
         }
     }
 

@@ -8,6 +8,10 @@ use crate::Aim;
 /// Nearer than this a point is inside the head, and loses its direction. So one can pass through smoothly.
 const HEAD_M: f64 = 0.25;
 
+/// A sound with no direction keeps its bass, and loses about 9 dB of its middle. It is taken to keep this much
+/// of its power, and turned up by that, which shares the error between the two.
+const FORMLESS: f32 = 0.35;
+
 /// Each layer of each point, with the id of its input and its weight.
 #[derive(Default)]
 pub(crate) struct Points {
@@ -52,7 +56,10 @@ fn add(aim: Aim, weight: f32, order: usize, sums: &mut [f32]) {
     if aim.spread > 0.0 {
         widen_ambix(aim.spread, gains);
     }
-    let outside = level * (metres / HEAD_M).min(1.0) as f32;
-    sums[0] += level * gains[0];
-    sums[1..].iter_mut().zip(&gains[1..]).for_each(|(sum, gain)| *sum += outside * gain);
+    let outside = (metres / HEAD_M).min(1.0) as f32;
+    gains[1..].iter_mut().for_each(|gain| *gain *= outside);
+    // A point's squares sum to 1 in each degree.
+    let sharpness = gains[1..].iter().map(|gain| gain * gain).sum::<f32>() / order as f32;
+    let level = level / (FORMLESS + (1.0 - FORMLESS) * sharpness).sqrt();
+    sums.iter_mut().zip(&*gains).for_each(|(sum, gain)| *sum += level * gain);
 }
