@@ -36,7 +36,11 @@ export function mark(element, name, value) {
   if (element.getAttribute(name) !== String(value)) element.setAttribute(name, String(value));
 }
 
-/** @param {HTMLElement} parent @param {string[]} lines */
+/** The controller puts commands between backticks.
+ * @param {HTMLElement} parent @param {string[]} lines */
 export function writeLines(parent, lines) {
-  if (parent.textContent !== lines.join("")) parent.replaceChildren(...lines.map((line) => el("p", "", line)));
+  if (parent.textContent === lines.join("").replaceAll("`", "")) return;
+  const parts = (/** @type {string} */ line) =>
+    line.split("`").map((part, at) => (at % 2 ? el("code", "", part) : part));
+  parent.replaceChildren(...lines.map((line) => el("p", "", ...parts(line))));
 }

@@ -66,7 +66,7 @@ export function menu(label, choose) {
     const wanted = JSON.stringify([all, chosen]);
     if (shown === wanted) return;
     shown = wanted;
-    element.replaceChildren(...all.map((name) => new Option(name.replace(/type: |[{}:]/g, ""), name)));
+    element.replaceChildren(...all.map((name) => new Option(name.replace(/(type|gains): |[{}:]/g, ""), name)));
     element.value = chosen;
   };
   return { element, show };

@@ -9,10 +9,10 @@ import { nodeColour } from "../palette.js";
 import { nodeStates, on, onTab, state } from "../store.js";
 
 const PANNERS = ["vbap", "dbap", "ambisonic", "cube", "precedence"];
-/** The scales are fixed, so that panners can be compared. `from` is drawn dark, and `to` bright. */
+/** The scales are fixed, so that panners can be compared. What is covered well is bright, and holes are dark. */
 const MEASURES = /** @type {const} */ ({
-  Error: { field: "error_deg", from: 0, to: 45, unit: "°", says: "How far a source is heard from where it is put." },
-  Width: { field: "width_deg", from: 0, to: 120, unit: "°", says: "How wide a point source sounds." },
+  Error: { field: "error_deg", from: 60, to: 0, unit: "°", says: "How far a source is heard from where it is put." },
+  Width: { field: "width_deg", from: 120, to: 0, unit: "°", says: "How wide a point source sounds." },
   Level: { field: "power_db", from: -6, to: 6, unit: " dB", says: "How loud a source is in each direction." },
 });
 /** It rises steadily in lightness, so it reads without colour vision. */

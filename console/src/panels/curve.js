@@ -3,7 +3,7 @@
 /** @import { Curve } from "../protocol.js" */
 import { el, svg, write } from "../dom.js";
 import { send } from "../link.js";
-import { clamp, signed } from "../numbers.js";
+import { signed } from "../numbers.js";
 import { nodeColour } from "../palette.js";
 import { on, onTab, state } from "../store.js";
 
@@ -17,7 +17,7 @@ const xOf = (hz) => PLOT.left + ((PLOT.right - PLOT.left) * Math.log10(hz / 20))
 /** @param {Curve} curve @param {string} colour */
 function plot(curve, colour) {
   const top = 6 * Math.ceil((Math.max(...curve.db) + 3) / 6);
-  const yOf = (/** @type {number} */ db) => PLOT.top + (PLOT.bottom - PLOT.top) * clamp((top - db) / SPAN_DB, 0, 1);
+  const yOf = (/** @type {number} */ db) => PLOT.top + (PLOT.bottom - PLOT.top) * ((top - db) / SPAN_DB);
   const parts = [];
   for (let db = STEP_DB * Math.floor(top / STEP_DB); db >= top - SPAN_DB; db -= STEP_DB) {
     parts.push(svg("path", { class: "rule", d: `M${PLOT.left} ${yOf(db)}H${PLOT.right}` }));
@@ -30,7 +30,8 @@ function plot(curve, colour) {
   }
   const d = `M${curve.hz.map((hz, index) => `${xOf(hz)} ${yOf(curve.db[index])}`).join("L")}`;
   const under = svg("path", { d: `${d}V${PLOT.bottom}H${PLOT.left}z`, fill: colour, opacity: 0.1 });
-  return [...parts, under, svg("path", { class: "trace", d, stroke: colour })];
+  // An inner picture cuts off what falls below the scale.
+  return [...parts, svg("svg", { height: PLOT.bottom }, under, svg("path", { class: "trace", d, stroke: colour }))];
 }
 
 export function curveChart() {

@@ -24,6 +24,7 @@ const PLAIN = {
 function card(show, index) {
   const { name, external } = show.nodes[index];
   const [about, word, counts, advice] = [el("small"), el("span", "state"), el("small"), el("div", "advice")];
+  const device = el("small");
   const kill = button([icon("bolt"), "Kill"], "danger", () => send({ type: "kill", node: name }), `Kill ${name}`);
   kill.hidden = !show.can_kill || external;
   const sparks = external ? [] : MEASURES.map((measure) => sparkline(measure, nodeColour(index)));
@@ -34,6 +35,7 @@ function card(show, index) {
     advice,
     el("div", "sparks", ...sparks.map((spark) => spark.element)),
     counts,
+    device,
   );
   const speakers = count(show.speakers.filter(({ node }) => node === index).length, "speaker");
   /** @param {keyof typeof PLAIN} now */
@@ -41,14 +43,15 @@ function card(show, index) {
     const health = state.health?.nodes.find((node) => node.name === name);
     mark(element, "data-state", now);
     write(word, now);
-    write(about, [speakers, health?.device, health?.address].filter(Boolean).join(" · "));
+    write(device, health?.device ?? "");
+    write(about, [speakers, health?.address].filter(Boolean).join(" · "));
     writeLines(advice, health?.advice.length ? health.advice : PLAIN[now]);
     kill.disabled = now === "lost";
     for (const spark of sparks) spark.show(now === "lost" ? undefined : health);
     if (!health || external) return;
     write(
       counts,
-      `${count(health.underruns, "underrun")} · ${count(health.xruns, "xrun")} · lost ${count(health.losses, "time")}`,
+      `${count(health.underruns, "underrun")} · ${count(health.xruns, "xrun")} · ${count(health.losses, "outage")}`,
     );
   };
   return { element, refresh, sparks, name };

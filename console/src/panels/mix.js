@@ -33,7 +33,12 @@ function strip({ id, kind, plays, panners }, index) {
   /** @param {Settings["sources"][number]} now */
   const show = (now) => {
     write(name, sourceName(index));
-    write(about, [now.name && plays, kind !== "point" && kind, !now.playing && "stopped"].filter(Boolean).join(" · "));
+    write(
+      about,
+      [sourceName(index) !== plays && plays, kind !== "point" && kind, !now.playing && "stopped"]
+        .filter(Boolean)
+        .join(" · "),
+    );
     badge.style.borderColor = sourceColour(index);
     play.show(now.playing);
     mute.show(now.mute);

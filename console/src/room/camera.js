@@ -5,7 +5,7 @@
 import { clamp } from "../numbers.js";
 
 /** Yaw and pitch, in radians. */
-export const VIEWS = { "3D": [-0.42, 0.46], Plan: [0, Math.PI / 2], Elevation: [0, 0] };
+export const VIEWS = { "3D": [-0.2, 0.54], Plan: [0, Math.PI / 2], Elevation: [0, 0] };
 /** What the buttons over the canvas take of it. */
 export const MARGIN = { top: 84, bottom: 56, side: 30 };
 const ZOOM = { least: 1e-5, most: 30 };

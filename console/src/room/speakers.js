@@ -71,7 +71,9 @@ export function drawSpeakers(pen, labels, points, show, settings, frame) {
   const soloing = settings.speakers.some((speaker) => speaker.solo);
   const size = clamp((0.2 * show.radius * camera.scale) / Math.sqrt(show.speakers.length), 2.5, 12);
   const depths = show.speakers.map(({ xyz }) => clamp(dot(xyz, camera.toward) / (show.radius || 1), -1, 1));
-  for (const index of [...depths.keys()].sort((a, b) => depths[a] - depths[b])) {
+  // From the back to the front, but no lost speaker may hide behind one that works.
+  const order = depths.map((depth, index) => depth + (nodes[show.speakers[index].node] === "lost" ? 3 : 0));
+  for (const index of [...order.keys()].sort((a, b) => order[a] - order[b])) {
     const [speaker, set, at] = [show.speakers[index], settings.speakers[index], points[index]];
     const [radius, colour] = [size * (1 + 0.16 * depths[index]), nodeColour(speaker.node)];
     const chosen = speaker.name === state.speaker && state.tab === "Speakers";

@@ -37,7 +37,7 @@ function paint(canvas, pen) {
 
   const [labels, speakers] = [new Labels(), show.speakers.map(({ xyz }) => camera.project(xyz))];
   const focused = canvas.querySelector(":focus-visible") !== null;
-  drawFloor(pen, labels);
+  drawFloor(pen, labels, show);
   drawZones(pen, labels, show, frame);
   drawWires(pen, speakers);
   drawRoutes(pen, speakers, show, settings, frame);

@@ -13,8 +13,12 @@ const LEAST_RING_PX = 70;
 /** How long the controller still tells of an event once it has been heard. */
 const LINGER_S = 1.5;
 
-/** Rings at ear height, which give the scale. @param {Pen} pen @param {Labels} labels */
-export function drawFloor(pen, labels) {
+/** Rings at ear height, which give the scale. @param {Pen} pen @param {Labels} labels @param {Show} show */
+export function drawFloor(pen, labels, show) {
+  const disc = show.radius * camera.scale;
+  pen.beginPath();
+  pen.ellipse(camera.x, camera.y, disc, disc * Math.sin(camera.pitch), 0, 0, 2 * Math.PI);
+  fill(pen, "#121822");
   const step = roundStep(LEAST_RING_PX / camera.scale);
   const rings = Math.ceil(Math.min(camera.width, 1.5 * camera.height) / 2 / (step * camera.scale));
   for (let ring = 1; ring <= rings; ring++) {
@@ -86,7 +90,8 @@ export function drawEvents(pen, labels, show, frame) {
     }
     fill(pen, EVENT, 0.25 + 0.75 * left);
     if (at.bearing !== null) arrow(pen, at, at.bearing, 12);
-    labels.add(`${event.sound} · ${metres(distance)}`, at, 14, EVENT, RANK.world);
+    labels.add(`${event.sound} · ${metres(distance)}`, at, at.bearing === null ? 14 : 24, EVENT, RANK.world);
+    labels.avoid(at, 12);
   }
 }
 
