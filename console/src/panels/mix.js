@@ -65,5 +65,5 @@ export function mixPanel() {
     for (const { id, element } of strips) mark(element, "aria-current", id === state.source);
   });
   on(["source"], () => strips.find(({ id }) => id === state.source)?.element.scrollIntoView({ block: "nearest" }));
-  return el("section", "panel", cues(), sounds(), el("h2", "", "Sources"), list);
+  return el("section", "panel", el("div", "triggers", cues(), sounds()), el("h2", "", "Sources"), list);
 }
