@@ -16,7 +16,14 @@ export interface Show {
   /** An external node never joins, and has no health. */
   nodes: { name: string; external: boolean }[];
   /** `node` is an index into `nodes`. `locked` is a mute that only the show file can lift. */
-  speakers: { name: string; node: number; channel: number; role: "main" | "sub" | "direct"; xyz: Xyz; locked: boolean }[];
+  speakers: {
+    name: string;
+    node: number;
+    channel: number;
+    role: "main" | "sub" | "direct";
+    xyz: Xyz;
+    locked: boolean;
+  }[];
   /** Only a point can be moved. `panners` are those that it can take. `plays` names its file, signal or port. */
   sources: { id: number; kind: "point" | "bed" | "direct"; plays: string; panners: string[] }[];
   /** In the world, with edges along its axes. */
