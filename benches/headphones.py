@@ -10,7 +10,10 @@ KEMAR = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa"
 CASES = {
     "The sources, order 3, structural": (8, ["--binaural=structural", "--hears=sources"]),
     "The sources, order 3, KEMAR": (8, [f"--binaural={KEMAR}", "--hears=sources"]),
-    "The sources, order 5, KEMAR": (8, [f"--binaural={KEMAR}", "--hears=sources", "--decoder={type: magls, order: 5}"]),
+    "The sources, order 5, KEMAR": (
+        8,
+        [f"--binaural={KEMAR}", "--hears=sources", "--decoder={type: magls, order: 5}"],
+    ),
     "An array of 8, KEMAR": (8, [f"--binaural={KEMAR}"]),
     "An array of 64, KEMAR": (64, [f"--binaural={KEMAR}"]),
 }

@@ -52,4 +52,6 @@ def cpu_seconds(folder: Path, command: Sequence[str]) -> float:
 
 def render(folder: Path, show: dict[str, Any], *flags: str) -> float:
     (folder / "show.yaml").write_text(json.dumps({"version": 1, **show}))
-    return cpu_seconds(folder, [PERIPHON, "render", "show.yaml", f"--seconds={SECONDS}", "-o/dev/null", *flags])
+    return cpu_seconds(
+        folder, [PERIPHON, "render", "show.yaml", f"--seconds={SECONDS}", "-o/dev/null", *flags]
+    )

@@ -14,7 +14,7 @@ FREQUENCY, FORMAT_CHANNELS, FORMAT_TYPE, HRTF, STEREO, FLOAT = 0x1007, 0x1990, 0
 
 
 def cpu_seconds(count: int) -> float:
-    """For each second of audio, the best of three. Only its mixing is timed, not the calls that move the sources."""
+    """For each second of audio, the best of three. The calls that move the sources are not timed."""
     al = ctypes.CDLL("libopenal.so.1")
     al.alcLoopbackOpenDeviceSOFT.restype = al.alcCreateContext.restype = ctypes.c_void_p
     al.alSource3f.argtypes = [ctypes.c_uint, ctypes.c_int, *[ctypes.c_float] * 3]

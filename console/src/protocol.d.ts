@@ -55,6 +55,8 @@ export interface Settings {
   type: "settings";
   revision: number;
   master: { gain_db: number; mute: boolean };
+  /** The measured room, if the show has one. */
+  room: { gain_db: number; mute: boolean } | null;
   /** `panner` is as a show writes it: a name, or a map like `{type: ambisonic, order: 5}`. */
   sources: {
     name: string | null;

@@ -64,7 +64,7 @@ export async function launch(t, args, token) {
   t.after(stop);
   const address = await until("the console's address", () => {
     if (child.exitCode !== null) throw new Error(`periphon ended:\n${said}`);
-    return said.match(/(?:http:\/\/|HTTP on )(127\.0\.0\.1:\d+)\D/)?.[1];
+    return said.match(/http:\/\/(127\.0\.0\.1:\d+)\D/)?.[1];
   });
   return { url: `http://${address}`, stop };
 }

@@ -174,9 +174,10 @@ impl Controller {
         ));
         helpers.extend(osc::serve(sockets, &handle, monitor)?);
         helpers.extend(dis::serve(simulation, &handle, monitor)?);
+        let scheme = if array.show.security.tls.is_some() { "https" } else { "http" };
         let ports: Vec<String> = listening.osc.iter().map(SocketAddr::to_string).collect();
         info!(
-            "listening: nodes and status on {}, OSC on {}, the console and HTTP on {}",
+            "listening: nodes and status on {}, OSC on {}, and the console on {scheme}://{}",
             listening.grpc,
             ports.join(" and "),
             listening.http

@@ -48,11 +48,7 @@ impl Room {
     pub fn power_db(&self) -> f64 {
         let power = match &self.method {
             Method::Foa(response) | Method::Sirr { response, .. } => response.power(),
-            Method::Hybrid(hybrid) => {
-                let (early, tail) = hybrid.parts.split_at(hybrid.parts.len() - 1);
-                early.chunks(2).map(|own| own[0].power() + own[1].power()).fold(0.0, f64::max)
-                    + tail[0].power()
-            }
+            Method::Hybrid(hybrid) => hybrid.power(),
         };
         10.0 * power.log10() + self.gain_db
     }

@@ -96,7 +96,7 @@ fn a_browser_shows_the_token_once_and_keeps_a_pass_that_is_not_the_token() {
     assert!(!log_in("token=open-sesame").contains("set-cookie"));
     let granted = log_in("token=open%2Bsesame%26co");
     let cookie = granted.split_once("set-cookie: ").unwrap().1.split(';').next().unwrap();
-    assert!(granted.contains("HttpOnly; SameSite=Strict") && !granted.contains("sesame"));
+    assert!(granted.contains("HttpOnly; SameSite=Lax") && !granted.contains("sesame"));
     assert_eq!(
         [get("/", cookie), get("/", &cookie[..cookie.len() - 2]), get("/metrics", cookie)],
         ["200", "401", "401"]

@@ -26,7 +26,9 @@ def b_format(room, index, position):
     # Random signs keep the images of a box from piling up at DC, as they do in no real room.
     signs = np.where(source.orders[seen] > 2, np.random.default_rng(1).choice([-1, 1], seen.sum()), 1)
     heights, frames = signs * source.damping[0, seen] / metres, np.round(metres / 343 * RATE).astype(int)
-    channels = [np.bincount(frames, heights * gains, 2 * RATE)[: 2 * RATE] for gains in (1, -right, up, front)]
+    channels = [
+        np.bincount(frames, heights * gains, 2 * RATE)[: 2 * RATE] for gains in (1, -right, up, front)
+    ]
     return np.stack(channels, axis=1).astype(np.float32)
 
 
@@ -75,8 +77,11 @@ def test_decay_and_clarity_hold_between_the_measurements(tmp_path, name):
     wavfile.write(tmp_path / "impulse.wav", RATE, np.eye(1, RATE // 2, RATE // 4, np.float32)[0])
     errors = []
     for index, position in enumerate(left_out, len(measured)):
-        true, got = figures(b_format(room, index, position)[:, 0]), figures(heard_at(tmp_path, grid, position))
+        true, got = (
+            figures(b_format(room, index, position)[:, 0]),
+            figures(heard_at(tmp_path, grid, position)),
+        )
         errors.append([100 * (got[0] / true[0] - 1), got[1] - true[1], got[2] - true[2]])
     decay, c50, c80 = np.abs(errors).max(axis=0)
-    print(f"{name}, T30 {true[0]:.2f} s: off by at most {decay:.1f} %, {c50:.2f} dB in C50 and {c80:.2f} dB in C80")
+    print(f"{name}, T30 {true[0]:.2f} s: off by {decay:.1f} %, C50 by {c50:.2f} dB, C80 by {c80:.2f} dB")
     assert decay < 10 and c50 < 1 and c80 < 1, errors

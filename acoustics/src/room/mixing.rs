@@ -41,7 +41,7 @@ impl BFormat {
 /// One time for a whole room: the latest that is no outlier, since too late does less harm than too early.
 pub(super) fn latest_usual(mut times: Vec<f64>) -> Option<f64> {
     times.sort_by(f64::total_cmp);
-    let [low, high] = [1, 3].map(|quarters| times.get(times.len().saturating_sub(1) * quarters / 4).copied());
+    let [low, high] = [1, 3].map(|quarters| times.get(times.len() * quarters / 4).copied());
     let fence = high? + 1.5 * (high? - low?);
     times.into_iter().rfind(|&time| time <= fence)
 }

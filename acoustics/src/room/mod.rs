@@ -4,6 +4,7 @@ mod decay;
 mod decorrelate;
 mod hybrid;
 mod mixing;
+mod noise;
 mod reflections;
 mod sirr;
 mod stft;

@@ -112,3 +112,25 @@ fn no_response_is_too_short_or_too_strange() {
         assert!(all.into_iter().all(f32::is_finite), "{case}");
     }
 }
+
+#[test]
+fn neither_a_dead_room_nor_a_faded_end_has_its_noise_taken_for_its_decay() {
+    for (decay_s, faded) in [(0.1, 0), (0.15, 0), (0.25, 0), (1.5, 19_200), (0.6, 60_000)] {
+        let mut response = silence(4.0);
+        add_wave(&mut response, 10.0, 0.5, Vec3::Y);
+        add_tail(&mut response, 10.0, 0.03, decay_s, 1);
+        add_tail(&mut response, 0.0, 1e-4, f64::MAX, 2);
+        response.channels[0]
+            .iter_mut()
+            .rev()
+            .zip(0..faded)
+            .for_each(|(tap, k)| *tap *= (k as f32 / faded as f32).powi(2));
+        for octave in [None, Some(1000.0)] {
+            let found = response.decay(octave).unwrap().rt20_s.unwrap();
+            assert!((found / decay_s - 1.0).abs() < 0.25, "{found} for {decay_s} at {octave:?}");
+        }
+    }
+    let mut noise = silence(1.0);
+    add_tail(&mut noise, 0.0, 0.1, f64::MAX, 3);
+    assert_eq!(noise.decay(None).unwrap().rt20_s, None);
+}

@@ -60,3 +60,29 @@ fn the_gains_have_no_steps_on_any_walk() {
         assert!(at(step).iter().zip(at(step + 1)).all(|(a, b)| (a - b).abs() < 0.02), "{step}");
     }
 }
+
+#[test]
+fn a_floor_does_not_end_the_early_sound_and_noise_does_not_outlast_the_tail() {
+    let mut response = silence(1.2);
+    for (ms, height, direction) in
+        [(0.0, 1.0, Vec3::Y), (6.0, 0.7, -Vec3::Z), (41.0, 0.3, Vec3::X), (64.0, 0.2, -Vec3::X)]
+    {
+        add_wave(&mut response, 5.0 + ms, height, direction);
+    }
+    add_tail(&mut response, 55.0, 0.02, 0.5, 1);
+    add_tail(&mut response, 0.0, 1e-4, f64::MAX, 2);
+    let hybrid = Hybrid::new(&[(Vec3::ZERO, response.clone())], None);
+    let end = |response: &BFormat| energy(&response.channels[0][40_000..50_000]);
+    assert!(hybrid.mixing_ms >= 66.0 && db(end(&heard(&hybrid, Vec3::ZERO)) / end(&response)) < -25.0);
+}
+
+#[test]
+fn each_measurement_is_trimmed_from_its_own_first_reflection() {
+    let grid = grid(2, 1);
+    let mut hybrid = Hybrid::new(&grid, None);
+    hybrid.trim(&[20.0, 22.0], 10.0);
+    for ((position, _), ms) in grid.iter().zip([10, 12]) {
+        let pressure = &heard(&hybrid, *position).channels[0];
+        assert!(energy(&pressure[..48 * ms]) < 1e-9 && (pressure[48 * ms] - 0.3).abs() < 1e-4);
+    }
+}

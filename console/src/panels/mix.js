@@ -8,6 +8,7 @@ import { osc, oscLatest } from "../link.js";
 import { sourceColour } from "../palette.js";
 import { on, onTab, set, sourceName, state } from "../store.js";
 import { cues, sounds } from "./cues.js";
+import { hall } from "./hall.js";
 
 /** @param {Show["sources"][number]} source @param {number} index */
 function strip({ id, kind, plays, panners }, index) {
@@ -65,5 +66,5 @@ export function mixPanel() {
     for (const { id, element } of strips) mark(element, "aria-current", id === state.source);
   });
   on(["source"], () => strips.find(({ id }) => id === state.source)?.element.scrollIntoView({ block: "nearest" }));
-  return el("section", "panel", el("div", "triggers", cues(), sounds()), el("h2", "", "Sources"), list);
+  return el("section", "panel", el("div", "triggers", cues(), sounds()), hall(), el("h2", "", "Sources"), list);
 }

@@ -55,7 +55,10 @@ impl cluster_server::Cluster for ClusterService {
             let pause = PIECE_EVERY.mul_f64(piece.len() as f64 / PIECE_TAPS as f64);
             let samples = Bytes::copy_from_slice(bytemuck::cast_slice(piece));
             async move {
-                sleep(pause).await;
+                // Any sleep takes a millisecond or two, and a room can have thousands of short filters.
+                if pause >= Duration::from_millis(2) {
+                    sleep(pause).await;
+                }
                 Ok(Taps { samples })
             }
         };

@@ -83,6 +83,7 @@ pub(super) fn settings(scene: &Scene, status: &Status) -> Value {
         "type": "settings",
         "revision": status.revision,
         "master": {"gain_db": level(status.master_gain_db), "mute": status.master_mute},
+        "room": scene.array.show.room.as_ref().map(|_| json!({"gain_db": level(scene.room.gain_db), "mute": scene.room.mute})),
         "sources": sources.collect::<Value>(),
         "speakers": speakers.collect::<Value>(),
         "cue": status.cue,

@@ -79,10 +79,8 @@ impl Pass {
     pub fn grant(&self, encrypted: bool) -> Response {
         let (value, secure) =
             (hex(hmac::sign(&self.key, b"console").as_ref()), if encrypted { "; Secure" } else { "" });
-        let cookie = format!(
-            "{}={value}; Path=/; Max-Age={REMEMBERED_S}; HttpOnly; SameSite=Strict{secure}",
-            self.name
-        );
+        let cookie =
+            format!("{}={value}; Path=/; Max-Age={REMEMBERED_S}; HttpOnly; SameSite=Lax{secure}", self.name);
         (StatusCode::SEE_OTHER, [(header::LOCATION, "/"), (header::SET_COOKIE, &cookie)]).into_response()
     }
 }

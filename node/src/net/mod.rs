@@ -143,7 +143,10 @@ impl Node {
         }
         let mut admission =
             greeting::greet(&self.options.controller, &self.options.name, self.instance).await?;
-        admission.store.stock(&mut self.library, &admission.setup).await?;
+        tokio::select! {
+            stocked = admission.store.stock(&mut self.library, &admission.setup) => stocked?,
+            never = session::keep_alive(&admission.outbound) => match never {},
+        }
         let library = self.library.clone();
         let device = self.device_for(&admission.setup).await?;
         let reason = session::play(admission, library, device).await;

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use periphon_proto::{ClockMode, Goodbye, NodeMessage, Report, controller_message, describe, node_message};
+use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 use tracing::{info, warn};
@@ -20,6 +21,14 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 const SILENT_REPORTS: u32 = 30;
 /// So many with no new fix mean that pings are not getting through.
 const UNFIXED_REPORTS: u32 = 40;
+
+/// Sends empty reports, so that the controller waits for a node that has many filters to fetch.
+pub(super) async fn keep_alive(outbound: &mpsc::Sender<NodeMessage>) -> Infallible {
+    loop {
+        tokio::time::sleep(REPORT_EVERY).await;
+        _ = outbound.try_send(NodeMessage { kind: Some(node_message::Kind::Report(Report::default())) });
+    }
+}
 
 /// Plays until something breaks. What is in the buffer then plays on, and fades out at its end.
 pub(super) async fn play(

@@ -83,13 +83,12 @@ pub fn read(field: Field, show: &Show, folder: &Path, files: &mut Vec<PathBuf>) 
     let (method, trim) = if name == "hybrid" {
         let grid = reader.read_grid(&table)?;
         let mut hybrid = Hybrid::new(&grid, table.maybe("mixing_ms", |f| f.number(MIXING_MS))?);
-        let firsts =
-            grid.iter().filter(|_| asked.is_some()).filter_map(|(_, response)| response.first_wanted_ms());
-        // The latest, so that no place keeps its floor.
-        let trim = trim(firsts.reduce(f64::max))?;
-        for (part, trim) in hybrid.parts.iter_mut().zip(trim.iter().cycle()) {
-            part.trim(hybrid.direct, trim.from_ms, trim.latency_ms);
-        }
+        let first = |response: &BFormat| trim(asked.and_then(|_| response.first_wanted_ms()));
+        let trims: Option<Vec<Trim>> =
+            grid.iter().map(|(_, response)| first(response)).collect::<Result<_>>()?;
+        let trim = trims.iter().flatten().copied().min_by(|a, b| a.from_ms.total_cmp(&b.from_ms));
+        let from_ms: Vec<f64> = trims.iter().flatten().map(|trim| trim.from_ms).collect();
+        trim.iter().for_each(|trim| hybrid.trim(&from_ms, trim.latency_ms));
         (Method::Hybrid(hybrid.into()), trim)
     } else {
         let mut response = reader.read(&table)?;

@@ -3,6 +3,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use crate::room::BFormat;
+use crate::room::noise::{Sinking, sinking};
 use crate::room::stft::Stft;
 use crate::taps::energy;
 
@@ -36,7 +37,7 @@ pub(super) fn synthesise(responses: &[BFormat], from: usize, splice: usize) -> B
         let mut shaped = vec![0.0; noise.len()];
         for (index, powers) in powers.iter().enumerate() {
             let mut spectrum = stft.spectrum(&noise, index);
-            spectrum.iter_mut().zip(powers).for_each(|(bin, power)| *bin *= power.max(0.0).sqrt() as f32);
+            spectrum.iter_mut().zip(powers).for_each(|(bin, power)| *bin *= power.sqrt() as f32);
             stft.add(&mut spectrum, index, &mut shaped);
         }
         let gain = (wanted / energy(&shaped[lead..]).max(1e-60)).sqrt() as f32;
@@ -48,21 +49,24 @@ pub(super) fn synthesise(responses: &[BFormat], from: usize, splice: usize) -> B
     BFormat { sample_rate: responses[0].sample_rate, channels }
 }
 
-/// Adds a tail's powers, less the noise that it ends in, and gives the share of its energy that was not noise.
+/// Adds a tail's powers, with each octave's decay carried on from where it sinks into the noise. Gives the share
+/// of its energy that is left.
 fn add_powers(stft: &mut Stft, late: &[f32], sums: &mut [Vec<f64>]) -> f64 {
     let power = |index| stft.spectrum(late, index).iter().map(|bin| f64::from(bin.norm()).powi(2)).collect();
-    let powers: Vec<Vec<f64>> = (0..sums.len()).map(power).collect();
-    let whole = (late.len() / stft.hop()).clamp(1, powers.len());
-    let last = &powers[whole * 9 / 10..whole];
-    let noise: Vec<f64> = (0..stft.bins())
-        .map(|bin| last.iter().map(|powers| powers[bin]).sum::<f64>() / last.len() as f64)
+    let mut powers: Vec<Vec<f64>> = (0..sums.len()).map(power).collect();
+    let (whole, all) = ((late.len() / stft.hop()).min(powers.len()), powers.iter().flatten().sum::<f64>());
+    let edges: Vec<usize> = [0]
+        .into_iter()
+        .chain((2..).map(|octave| 1 << octave).take_while(|&edge| edge < stft.bins() - 1))
         .collect();
-    let (mut all, mut kept) = (f64::MIN_POSITIVE, 0.0);
-    for (sums, powers) in sums.iter_mut().zip(&powers[..whole]) {
-        for ((sum, power), noise) in sums.iter_mut().zip(powers).zip(&noise) {
-            // What falls below zero here cancels what stays above it elsewhere.
-            (*sum, all, kept) = (*sum + power - noise, all + power, kept + power - noise);
+    for (octave, &first) in edges.iter().enumerate() {
+        let bins = first..edges.get(octave + 1).copied().unwrap_or(stft.bins());
+        let own: Vec<f64> = powers[..whole].iter().map(|powers| powers[bins.clone()].iter().sum()).collect();
+        let Some(Sinking { end, power, ratio }) = sinking(&own, 4) else { continue };
+        for (powers, later) in powers[end..].iter_mut().zip(0..) {
+            powers[bins.clone()].fill(power * ratio.powi(later) / bins.len() as f64);
         }
     }
-    (kept / all).max(0.0)
+    sums.iter_mut().flatten().zip(powers.iter().flatten()).for_each(|(sum, power)| *sum += power);
+    powers.iter().flatten().sum::<f64>() / all.max(f64::MIN_POSITIVE)
 }
