@@ -18,7 +18,8 @@ use clap::{Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
 use crate::commands::{
-    controller, demo, export, gains, hrtf, identify, import, node, render, run, schema, send, status,
+    calibrate, controller, demo, export, gains, hrtf, identify, import, node, render, run, schema, send,
+    status,
 };
 
 /// Spatial sound on loudspeaker arrays spread over many computers.
@@ -60,6 +61,8 @@ enum Command {
     Send(send::Args),
     /// Have a running controller play a burst on each speaker in turn, and name it
     Identify(identify::Args),
+    /// Measure each speaker with a microphone, and propose its delay, gain and polarity
+    Calibrate(calibrate::Args),
     /// Measure, analyse and convert impulse responses
     #[command(subcommand)]
     Ir(commands::ir::Command),
@@ -74,6 +77,7 @@ fn main() -> ExitCode {
         Command::Run(args) => Some(&args.controller.jack),
         Command::Controller(args) => Some(&args.jack),
         Command::Node(args) => Some(&args.jack),
+        Command::Calibrate(args) => Some(&args.jack),
         Command::Hrtf(command) => Some(command.jack()),
         _ => None,
     };
@@ -97,6 +101,7 @@ fn main() -> ExitCode {
         Command::Status(args) => process::block_on(|stop| status::run(args, stop)),
         Command::Send(args) => process::block_on(|stop| send::run(args, stop)),
         Command::Identify(args) => process::block_on(|stop| identify::run(args, stop)),
+        Command::Calibrate(args) => process::block_on(|stop| calibrate::run(args, stop)),
         Command::Hrtf(command) => process::block_on(|stop| hrtf::run(command, stop)),
         Command::Check(args) => {
             process::block_on(|stop| process::until_stopped(stop, move || commands::check::run(&args)))

@@ -18,6 +18,7 @@ pub mod limits;
 mod model;
 mod programme;
 mod read;
+mod retrim;
 mod room;
 mod schema;
 mod suggest;
@@ -45,6 +46,7 @@ pub use model::{
 };
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};
+pub use retrim::retrim;
 pub use room::{Method, Room, Trim};
 pub use schema::schema;
 pub use suggest::suggest;

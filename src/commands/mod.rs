@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub mod calibrate;
 pub mod check;
 pub mod controller;
 pub mod demo;

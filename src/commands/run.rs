@@ -43,17 +43,22 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     }
     let flags = move |array: &Array, node: usize| match backend {
         Backend::Sim => vec!["--backend=sim".to_owned()],
-        Backend::Jack if wiring.no_connect => vec!["--no-connect".to_owned()],
-        Backend::Jack => {
-            let offset = wiring.connect_offset.saturating_add(array.port_offsets()[node]);
-            let prefix = wiring.connect_to.iter().map(|prefix| format!("--connect-to={prefix}"));
-            // Any number of nodes can listen to one capture port, so inputs have no offset.
-            let from = wiring.connect_from.iter().map(|prefix| format!("--connect-from={prefix}"));
-            prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
-        }
+        Backend::Jack => jack_flags(&wiring, array.port_offsets()[node]),
     };
     let local = Local::new(options.token.clone(), flags, record)?;
     local.play(Controller::start(show, options)?, stop.asked()).await
+}
+
+/// For a node that shares a card, and comes after so many of its playback ports.
+pub fn jack_flags(wiring: &node::Wiring, ports_before: u32) -> Vec<String> {
+    if wiring.no_connect {
+        return vec!["--no-connect".to_owned()];
+    }
+    let offset = wiring.connect_offset.saturating_add(ports_before);
+    let prefix = wiring.connect_to.iter().map(|prefix| format!("--connect-to={prefix}"));
+    // Any number of nodes can listen to one capture port, so inputs have no offset.
+    let from = wiring.connect_from.iter().map(|prefix| format!("--connect-from={prefix}"));
+    prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
 }
 
 /// How to start a show's nodes on this computer.
@@ -64,6 +69,8 @@ pub struct Local<F> {
     record: Option<PathBuf>,
     /// The names of nodes to kill, as they come.
     pub doomed: Option<Receiver<String>>,
+    /// The names of nodes that other computers run.
+    pub elsewhere: Vec<String>,
 }
 
 impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
@@ -77,21 +84,29 @@ impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
                 ))
             })?;
         }
-        Ok(Self { program: std::env::current_exe()?, flags, token, record, doomed: None })
+        Ok(Self {
+            program: std::env::current_exe()?,
+            flags,
+            token,
+            record,
+            doomed: None,
+            elsewhere: Vec::new(),
+        })
     }
 
     /// Runs the controller and its nodes until `stop`.
     pub async fn play(mut self, controller: Controller, stop: impl Future<Output = ()>) -> Outcome {
         let (address, handle) = (reachable(controller.listening().grpc), controller.handle());
         let (listed, started) = (handle.clone(), handle.clone());
+        let elsewhere = self.elsewhere.clone();
         let names = move || {
             let array = listed.array();
-            own_nodes(&array).into_iter().map(|node| array.nodes[node].name.clone()).collect()
+            own_nodes(&array, &elsewhere).into_iter().map(|node| array.nodes[node].name.clone()).collect()
         };
         let doomed = self.doomed.take();
         let command = move |node: usize, starts: usize| {
             let array = started.array();
-            self.command(&array, address, own_nodes(&array)[node], starts)
+            self.command(&array, address, own_nodes(&array, &self.elsewhere)[node], starts)
         };
         let mut nodes = children::supervise(names, command, doomed)?;
         let failed = async {
@@ -130,8 +145,10 @@ impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
 }
 
 /// The nodes that need a process. An edit can only add to them.
-fn own_nodes(array: &Array) -> Vec<usize> {
-    (0..array.nodes.len()).filter(|&node| !array.nodes[node].external).collect()
+fn own_nodes(array: &Array, elsewhere: &[String]) -> Vec<usize> {
+    (0..array.nodes.len())
+        .filter(|&node| !array.nodes[node].external && !elsewhere.contains(&array.nodes[node].name))
+        .collect()
 }
 
 fn reachable(listening: SocketAddr) -> SocketAddr {

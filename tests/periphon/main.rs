@@ -1,5 +1,6 @@
 //! The built program, run as its users run it and judged by the samples that come out.
 
+mod calibrate;
 mod check;
 mod cluster;
 mod commands;
@@ -24,6 +25,7 @@ mod routes;
 mod security;
 mod soak;
 mod support;
+mod sweeps;
 mod timing;
 mod tuning;
 mod world;

@@ -20,7 +20,7 @@ mod steering;
 mod trims;
 mod voice;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_media::Error;
@@ -90,6 +90,8 @@ pub(crate) struct Probe {
     pub state: SourceState,
     pub placer: Arc<Placer>,
     pub seconds: f64,
+    /// Is given the frame at which it starts.
+    pub began: Arc<OnceLock<i64>>,
 }
 
 /// Plays the sources and pans them. It knows no clock: each call makes the next block.
@@ -233,9 +235,10 @@ impl Planner {
     pub fn sound(&mut self, probe: Option<Probe>) {
         self.end_probe();
         self.hushed_until = i64::MIN;
-        let Some(Probe { player, mut state, placer, seconds }) = probe else { return };
+        let Some(Probe { player, mut state, placer, seconds, began }) = probe else { return };
         let (mut voice, pace) = (Voice::new(&mut self.ids[1], player), self.pace);
         state.begin(pace.frame);
+        _ = began.set(pace.frame);
         voice.follow(&state, None, Some(&placer), pace, pace.frame);
         let ends = pace.frame + pace.frames(seconds);
         let hush_s = HUSH_S + seconds + self.latency_ms() / 1e3;

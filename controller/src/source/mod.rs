@@ -104,6 +104,12 @@ impl Player {
         }
     }
 
+    /// For samples that are played once, exactly as they are.
+    pub fn of_memory(samples: Vec<f32>, sample_rate: u32) -> Self {
+        let origin = Origin::Memory { sample: bank::Sample::new(samples), looped: false, place: 0 };
+        Self::of(Feed::Reel(Reel::new(origin, 1, sample_rate).into()), &Shape::PLAIN, sample_rate)
+    }
+
     pub fn of_sample(sampler: Sampler, propagation: Propagation, sample_rate: u32) -> Self {
         Self::of(Feed::Sampler(sampler), &Shape { air: propagation.air, ..Shape::PLAIN }, sample_rate)
     }

@@ -1,5 +1,6 @@
 pub mod audio;
 pub mod jackd;
+pub mod mock_room;
 pub mod osc;
 pub mod script;
 pub mod site;
