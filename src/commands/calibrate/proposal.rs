@@ -100,8 +100,8 @@ fn upright_phase(phases: &[f64]) -> f64 {
     // Doubled, opposite phases agree.
     let sum = |part: fn(f64) -> f64| phases.iter().map(|phase| part(2.0 * phase)).sum::<f64>();
     let axis = sum(f64::sin).atan2(sum(f64::cos)) / 2.0;
-    let along = phases.iter().filter(|&phase| (phase - axis).cos() > 0.0).count();
-    if 2 * along >= phases.len() { axis } else { axis + std::f64::consts::PI }
+    let votes = |way: f64| phases.iter().filter(|&phase| way * (phase - axis).cos() >= SURE_COSINE).count();
+    if votes(1.0) >= votes(-1.0) { axis } else { axis + std::f64::consts::PI }
 }
 
 #[cfg(test)]
