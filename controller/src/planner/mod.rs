@@ -238,7 +238,8 @@ impl Planner {
         let Some(Probe { player, mut state, placer, seconds, began }) = probe else { return };
         let (mut voice, pace) = (Voice::new(&mut self.ids[1], player), self.pace);
         state.begin(pace.frame);
-        _ = began.set(pace.frame);
+        // Sources run this far ahead of the block, so a new one can start no sooner.
+        _ = began.set(pace.frame + periphon_dsp::REACH as i64);
         voice.follow(&state, None, Some(&placer), pace, pace.frame);
         let ends = pace.frame + pace.frames(seconds);
         let hush_s = HUSH_S + seconds + self.latency_ms() / 1e3;

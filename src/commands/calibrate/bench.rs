@@ -8,7 +8,7 @@ use periphon_acoustics::{Arrival, Deconvolver, Sweep};
 use periphon_controller::{Array, Handle};
 use periphon_proto::{NodeState, NodeStatus};
 use periphon_show::Role;
-use tracing::info;
+use tracing::{debug, info};
 
 use super::microphone::Microphone;
 use crate::failure::{Failure, Outcome};
@@ -159,6 +159,8 @@ impl Bench {
                 return Ok(Err(Fault::Disturbed));
             }
         };
+        let NodeStatus { xruns, underruns, resyncs, .. } = self.node(index);
+        debug!(microphone = self.microphone.upsets, xruns, underruns, resyncs, "swept {}", speaker.name);
         let heard = self.microphone.span(due.frame, frames).filter(|_| self.upsets(index) == upsets);
         Ok(match heard {
             None => Err(Fault::Disturbed),

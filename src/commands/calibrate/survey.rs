@@ -4,13 +4,13 @@
 
 use periphon_acoustics::Arrival;
 use periphon_show::Role;
-use tracing::info;
+use tracing::{debug, info};
 
 use super::bench::{Bench, Fault, Reading};
 use super::proposal::median;
 use crate::failure::Outcome;
 
-const TRIES: usize = 10;
+const TRIES: usize = 20;
 /// How far the reference may move. Half of it can end up in a result.
 const STEADY_S: f64 = 30e-6;
 const STEADY_DB: f64 = 0.2;
@@ -91,6 +91,7 @@ fn compare(bench: &mut Bench, index: usize, reference: &mut Reference) -> Outcom
         }
     };
     let after = bench.take(reference.speaker)?.ok().filter(|after| {
+        debug!("the reference moved by {:.1} µs", (after.seconds - before.seconds) * 1e6);
         (after.seconds - before.seconds).abs() <= STEADY_S
             && (after.level_db - before.level_db).abs() <= STEADY_DB
             && upsets(bench) == at_first

@@ -16,6 +16,7 @@ static TURN: Mutex<()> = Mutex::new(());
 
 pub struct Jackd {
     pub name: String,
+    period: u32,
     child: Option<Child>,
     _turn: MutexGuard<'static, ()>,
 }
@@ -27,8 +28,12 @@ pub fn unique(name: &str) -> String {
 
 impl Jackd {
     pub fn start() -> Self {
+        Self::with_period(1024)
+    }
+
+    pub fn with_period(period: u32) -> Self {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut jackd = Self { name: unique("periphon-test"), child: None, _turn: turn };
+        let mut jackd = Self { name: unique("periphon-test"), period, child: None, _turn: turn };
         // SAFETY: the standard library locks the environment against its own readers, and libjack,
         // the only other reader here, is called only by the holder of TURN.
         unsafe { std::env::set_var("JACK_DEFAULT_SERVER", &jackd.name) };
@@ -39,7 +44,18 @@ impl Jackd {
     pub fn restart(&mut self) {
         self.stop();
         let mut command = Command::new("jackd");
-        command.args(["-n", &self.name, "-d", "dummy", "-r", "48000", "-p", "1024", "-P", "8"]);
+        command.args([
+            "-n",
+            &self.name,
+            "-d",
+            "dummy",
+            "-r",
+            "48000",
+            "-p",
+            &self.period.to_string(),
+            "-P",
+            "8",
+        ]);
         command.env("JACK_NO_AUDIO_RESERVATION", "1").stdout(Stdio::null()).stderr(Stdio::null());
         // SAFETY: one system call between fork and exec. It ends the server if the test is killed.
         unsafe { command.pre_exec(|| Ok(nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?)) };
