@@ -20,7 +20,7 @@ pub struct Arrival {
     pub level_db: f64,
     /// Its phase at that peak, in radians: 0 for a wire, and ±π for a crossed one.
     pub phase: f64,
-    /// How far that peak stands above the noise.
+    /// How far the highest peak stands above the noise.
     pub clearance_db: f64,
 }
 
@@ -60,7 +60,7 @@ impl Arrival {
             seconds: (peak as f64 + fraction) / sample_rate,
             level_db: 10.0 * (energy / wire).log10(),
             phase: f64::from(analytic[peak].arg()) + fraction * f64::from(turn),
-            clearance_db: 20.0 * (top / f64::from(median(quiet).max(1e-9))).log10(),
+            clearance_db: 20.0 * f64::from(highest / median(quiet).max(1e-9)).log10(),
         })
     }
 }

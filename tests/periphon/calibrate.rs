@@ -107,7 +107,7 @@ fn calibrate_finds_delays_gains_polarity_and_a_dead_speaker_and_its_patch_measur
 #[test]
 fn calibrate_names_spoilt_measurements_and_proposes_nothing_from_them() {
     let jackd = Jackd::with_period(PERIOD);
-    let room = MockRoom::new(&jackd, &[(5.0, 50.0), (5.0, 0.011), (5.0, 0.1)], 0.002);
+    let room = MockRoom::new(&jackd, &[(5.0, 50.0), (5.0, 0.014), (5.0, 0.1)], 0.002);
     let speaker = |name, azimuth, gain_db| json!({"name": name, "aed": [azimuth, 0, 2], "node": unique("a"), "gain_db": gain_db});
     let site = Site::new(
         json!({"latency_ms": 230, "speakers": [speaker("hot", 0, 0), speaker("faint", 90, 0), speaker("driven", 180, 35)]}),
