@@ -56,8 +56,10 @@ fn the_gains_have_no_steps_on_any_walk() {
     let at = |step: i32| {
         hybrid.gains(Vec3::new(-1.0 + 0.001 * f64::from(step), -0.3 + 0.0007 * f64::from(step), 0.1))
     };
+    let sizes: Vec<f32> = hybrid.parts.iter().map(|part| part.power().sqrt() as f32).collect();
     for step in 0..4000 {
-        assert!(at(step).iter().zip(at(step + 1)).all(|(a, b)| (a - b).abs() < 0.02), "{step}");
+        let changes = at(step).into_iter().zip(at(step + 1)).map(|(a, b)| (a - b).abs());
+        assert!(changes.zip(&sizes).all(|(change, size)| change * size < 0.005), "{step}");
     }
 }
 

@@ -100,7 +100,7 @@ impl Hybrid {
             let pairs =
                 weights.iter().flat_map(|a| weights.iter().map(move |b| a.1 * b.1 * products[a.0][b.0]));
             // More than parts that have nothing in common would need only turns up what fails to cancel.
-            let most = weights.len() as f64;
+            let most = weights::NEAREST as f64;
             let scale = (wanted / pairs.sum::<f64>().max(f64::MIN_POSITIVE)).min(most).sqrt();
             weights.iter().for_each(|&(at, weight)| gains[KINDS * at + kind] = (weight * scale) as f32);
         }

@@ -2,7 +2,7 @@
 
 use periphon_spatial::Vec3;
 
-const NEAREST: usize = 4;
+pub(super) const NEAREST: usize = 4;
 /// Nearer than this, the listener is at the measurement.
 const CLOSE_M: f64 = 1e-6;
 
