@@ -20,7 +20,8 @@ def cpu_seconds(count: int) -> float:
     al.alSource3f.argtypes = [ctypes.c_uint, ctypes.c_int, *[ctypes.c_float] * 3]
     device = ctypes.c_void_p(al.alcLoopbackOpenDeviceSOFT(None))
     options = [FREQUENCY, RATE, FORMAT_CHANNELS, STEREO, FORMAT_TYPE, FLOAT, HRTF, 1, 0]
-    al.alcMakeContextCurrent(ctypes.c_void_p(al.alcCreateContext(device, (ctypes.c_int * 9)(*options))))
+    context = ctypes.c_void_p(al.alcCreateContext(device, (ctypes.c_int * 9)(*options)))
+    al.alcMakeContextCurrent(context)
     has_hrtf = ctypes.c_int()
     al.alcGetIntegerv(device, HRTF, 1, ctypes.byref(has_hrtf))
     if not has_hrtf.value:
@@ -49,4 +50,8 @@ def cpu_seconds(count: int) -> float:
             raise SystemExit("OpenAL Soft made no sound")
         return spent
 
-    return min(once() for _ in range(3)) / SECONDS
+    least = min(once() for _ in range(3))
+    al.alcMakeContextCurrent(None)
+    al.alcDestroyContext(context)
+    al.alcCloseDevice(device)
+    return least / SECONDS

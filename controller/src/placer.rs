@@ -132,6 +132,8 @@ impl Recipe {
 #[derive(Debug)]
 pub(crate) enum Law {
     Point(Box<Panner>),
+    /// A point that only headphones hear, which needs no speaker.
+    Bare,
     /// Already in outputs.
     Fixed(Pan),
     /// A panner for each band, and the lane of the LFE with its routes to the subs.
@@ -158,6 +160,10 @@ pub struct Placer {
 }
 
 impl Placer {
+    pub(crate) fn is_point(&self) -> bool {
+        matches!(self.law, Law::Point(_) | Law::Bare)
+    }
+
     /// Overwrites `out`, which has a pan for each lane.
     pub fn place(&self, Aim { pose, spread, distance_gain }: Aim, out: &mut [Pan]) {
         match (&self.law, pose) {

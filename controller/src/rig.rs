@@ -116,6 +116,7 @@ impl Rig {
         let gains = if let PannerSpec::Precedence { gains: Some(gains) } = panner { gains } else { panner };
         let layout = self.layout(panner);
         let (law, lanes) = match &**routing {
+            Routing::Point if self.array.show.has_bare_points() => (Law::Bare, 1),
             Routing::Point if *wide => (Law::Point(Panner::spreading(layout, panner).into()), 1),
             Routing::Point => (Law::Point(Panner::new(layout, panner).into()), 1),
             Routing::Direct(speakers) => {

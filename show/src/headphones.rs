@@ -152,6 +152,11 @@ impl Show {
         self.nodes.truncate(node.filter(|&node| self.is_for_headphones(node)).unwrap_or(usize::MAX));
     }
 
+    /// Whether its points are heard only on headphones, and from where they are, so that no speaker plays them.
+    pub fn has_bare_points(&self) -> bool {
+        self.headphones.as_ref().is_some_and(|own| own.alone && own.hears == Hears::Sources)
+    }
+
     /// Whether a node has no speakers.
     pub fn is_for_headphones(&self, node: usize) -> bool {
         self.speakers.iter().all(|speaker| speaker.node != node)

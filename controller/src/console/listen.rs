@@ -11,8 +11,8 @@ use periphon_proto as proto;
 use tokio::sync::broadcast;
 
 use super::Console;
-use crate::Array;
 use crate::planner::Eavesdropper;
+use crate::{Array, Place};
 
 /// Frames in a message.
 const FRAMES: usize = 8 * BLOCK;
@@ -48,17 +48,33 @@ impl Earpiece {
 /// The ears for one revision.
 struct Ears {
     revision: u32,
-    eavesdropper: Eavesdropper,
-    slots: [usize; 2],
+    /// None where the speakers are not played, so that the page hears the show's own headphones.
+    eavesdropper: Option<Eavesdropper>,
+    places: [Place; 2],
     node: Unclocked,
 }
 
 impl Ears {
     fn new(array: &Array) -> Option<Self> {
-        let (headset, setup, filters) = array.eavesdrop();
+        let (places, eavesdropper, setup, filters) =
+            match array.headset.as_ref().filter(|_| array.show.has_bare_points()) {
+                Some(own) => (own.ears, None, array.nodes[own.node()].setup.clone(), array.filters.clone()),
+                None => {
+                    let (headset, setup, filters) = array.eavesdrop();
+                    (headset.ears, Some(Eavesdropper::new(headset)), setup, filters)
+                }
+            };
         let node = Unclocked::new(setup, &filters, &mut Library::default()).ok()?;
-        let slots = headset.ears.map(|ear| ear.target);
-        Some(Self { revision: array.revision, eavesdropper: Eavesdropper::new(headset), slots, node })
+        Some(Self { revision: array.revision, eavesdropper, places, node })
+    }
+
+    /// None if the block is not as it should be.
+    fn play(&mut self, mut blocks: Vec<proto::Block>) -> Option<[&[f32]; 2]> {
+        let own = match &mut self.eavesdropper {
+            Some(eavesdropper) => eavesdropper.gather(blocks),
+            None => blocks.swap_remove(self.places[0].node),
+        };
+        self.node.play(&own).ok()?.then(|| self.places.map(|ear| &self.node.output(ear.target)[..]))
     }
 }
 
@@ -79,12 +95,10 @@ fn run(batches: &Receiver<Batch>, audio: broadcast::Sender<Bytes>, running: &dyn
             packer.break_off();
         }
         ears = ears.or_else(|| Ears::new(&array));
-        let Some(Ears { eavesdropper, slots, node, .. }) = &mut ears else { continue };
         packer.sample_rate = array.show.sample_rate;
-        if node.play(&eavesdropper.gather(blocks)) == Ok(true) {
-            packer.add(slots.map(|slot| &node.output(slot)[..]));
-        } else {
-            packer.break_off();
+        match ears.as_mut().and_then(|ears| ears.play(blocks)) {
+            Some(sides) => packer.add(sides),
+            None => packer.break_off(),
         }
     }
 }

@@ -9,7 +9,6 @@ use super::Pace;
 use super::course::Course;
 use super::flight::Flight;
 use super::routes::{Part, widen};
-use crate::placer::Law;
 use crate::{Aim, Placer};
 
 /// A step that would sweep past the listener faster than this, in degrees a second, is crossfaded: a glide
@@ -99,9 +98,9 @@ impl Layer {
         self.aims.end
     }
 
-    /// The same at both ends of the block, if it is a point.
-    pub fn point(&self) -> Option<Ramp<Aim>> {
-        matches!(self.placer.law, Law::Point(_)).then_some(self.aims)
+    /// The same at both ends of the block.
+    pub fn aims(&self) -> Ramp<Aim> {
+        self.aims
     }
 
     /// The routes of one lane.

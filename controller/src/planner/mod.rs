@@ -274,8 +274,7 @@ impl Planner {
         self.subs.advance(pace, self.started, &mut self.outbox.shares);
         let Some(stage) = &self.stage else { return Ok(self.silence()) };
         let Self { cpu, array, outbox, ambience, hall, points, .. } = self;
-        points.clear();
-        points.heard = self.monitor.hears_points();
+        points.begin(self.monitor.channels());
         ambience
             .iter_mut()
             .for_each(|ambience| ambience.advance(array.show.world.reverb.as_ref(), stage, pace));
@@ -302,7 +301,7 @@ impl Planner {
         hall.iter_mut().for_each(|hall| hall.plan(*cpu, array, stage, pace, outbox));
         hall.take_if(|hall| hall.is_spent());
         outbox.post_bass(*cpu, pace, self.subs.onset());
-        self.monitor.plan(&mut outbox.blocks, points, pace);
+        self.monitor.plan(*cpu, &mut outbox.blocks, points, pace);
         outbox.retell = false;
         self.departing.retain(|voice| !voice.is_spent());
         self.started = true;

@@ -35,7 +35,7 @@ pub(super) struct Outbox {
     pub retell: bool,
     sample_rate: f32,
     /// For the signal in hand: the frames before its routes begin to change.
-    hold_frames: u32,
+    pub hold_frames: u32,
     /// The nodes that have been given an input for the signal in hand.
     nodes: Vec<usize>,
     /// Both ends of a block over the same speakers, when they differ.
@@ -140,6 +140,9 @@ impl Outbox {
         delayed: bool,
         mut lacks_history: impl FnMut(usize) -> bool,
     ) {
+        if self.nodes.is_empty() {
+            return;
+        }
         let bytes = |samples: &[f32]| Bytes::copy_from_slice(bytemuck::cast_slice(samples));
         let after = if delayed { bytes(after) } else { Bytes::new() };
         let audio = proto::Audio { samples: bytes(samples), after, before: Bytes::new() };

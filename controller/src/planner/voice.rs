@@ -8,8 +8,7 @@ use periphon_media::Error;
 use super::course::Course;
 use super::hall::Hall;
 use super::level::{Loudness, Volume};
-use super::local;
-use super::monitor::Points;
+use super::monitor::{Encoded, Points};
 use super::reverb::{Ambience, Send};
 use super::routes::Outbox;
 use super::stage::Stage;
@@ -70,6 +69,7 @@ pub(super) struct Voice {
     /// Its level in the measured room, and what its distance last left of that.
     room: Volume,
     far: Option<f32>,
+    encoded: Encoded,
     /// It sent something to the reverberation in the last block.
     reverberates: bool,
     /// The frame of its last sudden change.
@@ -90,6 +90,7 @@ impl Voice {
             send: None,
             room: Volume::default(),
             far: None,
+            encoded: Encoded::default(),
             reverberates: false,
             onset: i64::MIN,
         }
@@ -220,11 +221,17 @@ impl Voice {
         let (outbox, layers) = (&mut *bench.outbox, steering.layers(level, pace));
         let onset = (!self.volume.is_steady() || steering.is_changing()).then_some(self.onset);
         outbox.hold(onset, pace);
-        let heard = bench.points.heard;
-        for &(layer, weight) in layers.iter().flatten().filter(|_| heard) {
-            // A local source's envelope is in its routes.
-            let gate = self.player.local.map_or(Ramp::steady(1.0), |_| local::gate(&self.player.lanes[0]));
-            layer.point().into_iter().for_each(|aims| bench.points.note(self.id, aims, weight.times(gate)));
+        if bench.points.is_heard() && steering.placer.is_point() {
+            let (lane, aims) = (
+                &self.player.lanes[0],
+                layers.iter().flatten().map(|(layer, weight)| (layer.aims(), *weight)),
+            );
+            bench.points.add(
+                (self.id, self.player.local),
+                (lane, outbox.hold_frames),
+                aims,
+                &mut self.encoded,
+            );
         }
         for (index, (lane, until)) in self.player.lanes.iter().zip(&mut self.delayed_until).enumerate() {
             let parts = layers.iter().flatten().map(|&(layer, weight)| layer.part(index, weight));

@@ -66,20 +66,16 @@ impl Branch {
             .for_each(|(own, gains)| own.push(gains[0]));
     }
 
-    /// Makes it a silent route to each slot, and gives their gains at both ends of the block.
-    pub fn open(&mut self, slots: &[u32]) -> &mut [Vec<f32>; 2] {
-        self.clear();
-        self.targets.extend(slots);
-        self.gains.iter_mut().for_each(|gains| gains.resize(slots.len(), 0.0));
-        &mut self.gains
-    }
-
-    /// Adds to those gains what the speakers play, each from its direction.
+    /// Makes it a route to each Ambisonic slot, for what the speakers play, each from its direction.
     pub fn fold<'a>(
         &mut self,
         copies: impl Iterator<Item = (usize, &'a proto::Input)>,
+        slots: &[u32],
         speakers: &[Vec<Vec<f32>>],
     ) {
+        self.clear();
+        self.targets.extend(slots);
+        self.gains.iter_mut().for_each(|gains| gains.resize(slots.len(), 0.0));
         for (node, input) in copies {
             for (sums, gains) in self.gains.iter_mut().zip(ends(&input.gain_start, &input.gain_end)) {
                 for (&target, gain) in input.targets.iter().zip(gains) {

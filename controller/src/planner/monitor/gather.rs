@@ -39,13 +39,9 @@ impl Gatherer {
                     self.branch.redirect(&blocks[same[0].1].inputs[same[0].2], echo.slot);
                 }
                 Feed::Twins(twins) => self.branch.copy(copies.clone(), twins),
-                // The sources are heard whole, with no crossover.
-                Feed::Field { .. } if id == bass::INPUT => continue,
-                Feed::Field { order, slots, speakers } => {
-                    if !points.encode(id, *order, self.branch.open(slots)) {
-                        self.branch.fold(copies.clone(), speakers);
-                    }
-                }
+                // The points are on their bus already, and whole, with no crossover.
+                Feed::Field { .. } if id == bass::INPUT || points.has(id) => continue,
+                Feed::Field { slots, speakers, .. } => self.branch.fold(copies.clone(), slots, speakers),
             }
             let signal = signal(copies.map(|(_, input)| input));
             self.branch.graft(signal, weight, own, &mut blocks[headset.node()].inputs);

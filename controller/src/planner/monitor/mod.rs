@@ -6,14 +6,14 @@ mod points;
 
 use std::sync::Arc;
 
-use periphon_dsp::Ramp;
+use periphon_dsp::{Cpu, Ramp};
 use periphon_proto as proto;
 use periphon_spatial::Rotation;
 use tracing::warn;
 
 pub(crate) use self::gather::Eavesdropper;
 use self::gather::Gatherer;
-pub(super) use self::points::Points;
+pub(super) use self::points::{Encoded, Points};
 use super::Pace;
 use super::level::{Loudness, Volume};
 use crate::headset::{Feed, Headset};
@@ -24,6 +24,18 @@ struct Tap {
     headset: Arc<Headset>,
     since: i64,
     leaving: bool,
+}
+
+impl Tap {
+    fn weight(&self, pace: Pace) -> Ramp<f32> {
+        let [start, end] = [pace.frame, pace.end()].map(|frame| pace.progress(self.since, frame));
+        if self.leaving { Ramp { start: 1.0 - start, end: 1.0 - end } } else { Ramp { start, end } }
+    }
+
+    /// Its Ambisonic slots, if it hears the sources.
+    fn slots(&self) -> Option<&[u32]> {
+        if let Feed::Field { slots, .. } = &self.headset.feed { Some(slots) } else { None }
+    }
 }
 
 #[derive(Default)]
@@ -74,27 +86,19 @@ impl Monitor {
         }
     }
 
-    /// Whether it needs to be told where each point is.
-    pub fn hears_points(&self) -> bool {
-        self.taps.iter().any(|tap| matches!(tap.headset.feed, Feed::Field { .. }))
+    /// How many Ambisonic channels the points are wanted on, if any.
+    pub fn channels(&self) -> usize {
+        self.taps.iter().filter_map(Tap::slots).map(<[u32]>::len).max().unwrap_or(0)
     }
 
     /// Adds to the headphones' node's block. Call it when all else has been planned.
-    pub fn plan(&mut self, blocks: &mut [proto::Block], points: &mut Points, pace: Pace) {
+    pub fn plan(&mut self, cpu: Cpu, blocks: &mut [proto::Block], points: &mut Points, pace: Pace) {
         let level = self.volume.advance(pace, 0).end;
         self.taps.retain(|tap| !tap.leaving || pace.progress(tap.since, pace.frame) < 1.0);
-        points.sort();
-        for tap in &self.taps {
-            let weight = |frame: i64| {
-                let progress = pace.progress(tap.since, frame);
-                if tap.leaving { 1.0 - progress } else { progress }
-            };
-            self.gatherer.gather(
-                &tap.headset,
-                Ramp { start: weight(pace.frame), end: weight(pace.end()) },
-                points,
-                blocks,
-            );
+        points.finish(cpu);
+        self.taps.iter().for_each(|tap| self.gatherer.gather(&tap.headset, tap.weight(pace), points, blocks));
+        for (tap, slots) in self.taps.iter().filter_map(|tap| Some((tap, tap.slots()?))) {
+            points.post(slots, tap.weight(pace), &mut blocks[tap.headset.node()].inputs);
         }
         if let Some(Tap { headset, .. }) = self.taps.last().filter(|tap| !tap.leaving) {
             let echo = headset.echo.as_ref().map(|echo| echo.steering(blocks));
