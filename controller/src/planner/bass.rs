@@ -3,7 +3,7 @@
 //! It is summed here, so a sub's node gets one input however many sources there are. The crossover's
 //! filters are in the speakers' chains.
 
-use periphon_dsp::{Block, Cpu, DelayedRoute, Mix, Ramp};
+use periphon_dsp::{BLOCK, Block, Cpu, DelayedRoute, Mix, Ramp};
 use periphon_spatial::Pan;
 
 use super::Pace;
@@ -54,7 +54,7 @@ impl Bass {
 
     /// Adds the signal in hand along the routes noted.
     pub fn take(&mut self, lane: &Lane, hold_frames: u32) {
-        self.take_undelayed(|| lane.block(), hold_frames);
+        self.take_undelayed(lane.block(), hold_frames);
         if !self.delayed.is_empty() {
             self.is_empty = false;
             self.mix.add_delayed(lane.line(), self.delayed.drain(..));
@@ -62,12 +62,12 @@ impl Bass {
     }
 
     /// The same for routes that have no delays.
-    pub fn take_undelayed(&mut self, samples: impl FnOnce() -> Block, hold_frames: u32) {
+    pub fn take_undelayed(&mut self, samples: &[f32; BLOCK], hold_frames: u32) {
         self.mix.hold(hold_frames as usize);
         let gain = std::mem::replace(&mut self.gain, Ramp::steady(0.0));
         if gain != Ramp::steady(0.0) {
             self.is_empty = false;
-            self.mix.add(&samples(), &[0], Ramp { start: &[gain.start], end: &[gain.end] });
+            self.mix.add(samples, &[0], Ramp { start: &[gain.start], end: &[gain.end] });
         }
     }
 

@@ -111,7 +111,7 @@ impl Hall {
             return;
         }
         let Some(port) = port else {
-            return self.sends.add(&lane.block(), &[0], Ramp { start: &[gain.start], end: &[gain.end] });
+            return self.sends.add(lane.block(), &[0], Ramp { start: &[gain.start], end: &[gain.end] });
         };
         gain = gain.times(super::local::gate(lane));
         match self.ports.iter_mut().find(|(known, _)| *known == port) {

@@ -135,7 +135,7 @@ impl Ambience {
             send.shares.replace(shares).unwrap_or(shares).map(|share| share * level.start * self.gain.start);
         let end = shares.map(|share| share * level.end * self.gain.end);
         if !lane.is_silent(false) && (start != [0.0; TANKS] || end != start) {
-            self.sends.add(&lane.block(), &[0, 1, 2, 3], Ramp { start: &start, end: &end });
+            self.sends.add(lane.block(), &[0, 1, 2, 3], Ramp { start: &start, end: &end });
         }
     }
 

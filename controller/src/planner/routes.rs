@@ -87,7 +87,7 @@ impl Outbox {
     /// Posts a block whose routes have no delays.
     pub fn post_block(&mut self, id: u32, block: &Block, part: Part<'_>) {
         self.route(id, part, false);
-        self.bass.take_undelayed(|| *block, self.hold_frames);
+        self.bass.take_undelayed(block, self.hold_frames);
         self.deliver([&[], &block[..], &[]], false, |_| false);
     }
 

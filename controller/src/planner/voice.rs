@@ -14,6 +14,7 @@ use super::routes::Outbox;
 use super::stage::Stage;
 use super::steering::Steering;
 use super::{BRIEF_GLIDE_S, Pace};
+use crate::placer::Law;
 use crate::scene::SourceState;
 use crate::source::{Passage, Player};
 use crate::{Array, Placer};
@@ -232,6 +233,9 @@ impl Voice {
                 aims,
                 &mut self.encoded,
             );
+        }
+        if layers.iter().flatten().all(|(layer, _)| matches!(layer.placer.law, Law::Bare)) {
+            return Ok(());
         }
         for (index, (lane, until)) in self.player.lanes.iter().zip(&mut self.delayed_until).enumerate() {
             let parts = layers.iter().flatten().map(|&(layer, weight)| layer.part(index, weight));

@@ -34,11 +34,9 @@ impl Lane {
         self.silent = if cpu.sanitize(samples) == 0.0 { self.silent.saturating_add(frames) } else { 0 };
     }
 
-    /// A copy of the block.
-    pub fn block(&self) -> Block {
-        let mut block = Block::SILENCE;
-        block.copy_from_slice(self.samples()[1]);
-        block
+    /// The block alone.
+    pub fn block(&self) -> &[f32; BLOCK] {
+        self.line()[self.history..].first_chunk().unwrap_or(&Block::SILENCE.0)
     }
 
     /// Whether routes would carry nothing, with or without delays.

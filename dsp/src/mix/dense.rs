@@ -29,7 +29,7 @@ struct Bank {
 }
 
 impl Bank {
-    fn push(&mut self, input: &Block) {
+    fn push(&mut self, input: &[f32; BLOCK]) {
         for (slices, samples) in self.slices.iter_mut().zip(input.as_chunks().0) {
             slices.push(Slice(*samples));
         }
@@ -61,7 +61,7 @@ impl Dense {
         }
     }
 
-    pub fn add(&mut self, input: &Block, outputs: &[u32], gains: Ramp<&[f32]>, hold: usize) {
+    pub fn add(&mut self, input: &[f32; BLOCK], outputs: &[u32], gains: Ramp<&[f32]>, hold: usize) {
         let moves = gains.start != gains.end;
         let changes = gains.start.iter().zip(gains.end).map(|(start, end)| end - start);
         let bank = if moves && hold == 0 { &mut self.moving } else { &mut self.steady };

@@ -121,7 +121,7 @@ impl Mix {
     }
 
     /// Adds an input with a route to each of `outputs`. An output may be named more than once.
-    pub fn add(&mut self, input: &Block, outputs: &[u32], gains: Ramp<&[f32]>) {
+    pub fn add(&mut self, input: &[f32; BLOCK], outputs: &[u32], gains: Ramp<&[f32]>) {
         if self.dense.suits(outputs.len()) {
             self.dense.add(input, outputs, gains, self.hold);
             return;
@@ -138,7 +138,7 @@ impl Mix {
             }
         }
         if self.sparse.len() > before {
-            self.inputs.push(*input);
+            self.inputs.push(Block(*input));
         }
     }
 

@@ -120,7 +120,7 @@ impl Points {
             });
         } else {
             self.mix.hold(hold_frames as usize);
-            self.mix.add(&lane.block(), &self.channels, Ramp { start, end });
+            self.mix.add(lane.block(), &self.channels, Ramp { start, end });
         }
     }
 
