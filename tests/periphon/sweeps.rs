@@ -98,3 +98,19 @@ fn a_recording_without_the_whole_sweep_is_explained() {
     let backwards = ["ir", "sweep", "--from-hz", "500", "--to-hz", "100", "-o", "other.wav"];
     assert_fails(&periphon(folder.path()).args(backwards).output().unwrap(), 2, &["--to-hz"]);
 }
+
+#[test]
+fn an_early_quiet_channel_is_kept_and_a_second_sweep_is_no_echo() {
+    let (folder, played) = sweep(&[]);
+    let twice: Vec<f32> = played.iter().copied().chain(played.iter().map(|sample| 0.9 * sample)).collect();
+    let quiet = twice.iter().map(|sample| 0.05 * sample).chain([0.0; 1440]).collect();
+    assert_fails(
+        &deconvolve(folder.path(), &[quiet, [vec![0.0; 1440], twice].concat()]),
+        0,
+        &["more than once"],
+    );
+    let responses = read_wav(&folder.path().join("ir.wav"));
+    assert!(
+        (gain_db(&responses[0], 1000.0) + 26.02).abs() < 0.15 && gain_db(&responses[1], 1000.0).abs() < 0.15
+    );
+}

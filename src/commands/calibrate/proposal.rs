@@ -56,9 +56,12 @@ pub fn propose(speakers: &[Speaker], readings: &[Reading]) -> Option<Proposal> {
     let usual_ms = median(each(|_, arrival| arrival.seconds * 1e3))?;
     let usual_db = median(each(|_, arrival| arrival.level_db))?;
     // As early as it can be with no delay below zero, whether on a main speaker or on one that moves along.
-    let others = speakers.iter().filter(|speaker| speaker.role != Role::Main);
+    let others = speakers
+        .iter()
+        .zip(readings)
+        .filter(|(speaker, reading)| speaker.role != Role::Main || reading.is_err());
     let target_ms = each(|speaker, arrival| arrival.seconds * 1e3 - speaker.delay_ms)
-        .chain(others.map(|speaker| usual_ms - speaker.delay_ms))
+        .chain(others.map(|(speaker, _)| usual_ms - speaker.delay_ms))
         .fold(f64::MIN, f64::max);
     // No trim ends above the highest that the show has, and the array gets no louder.
     let highest_db = each(|speaker, _| speaker.gain_db).fold(f64::MIN, f64::max);
@@ -74,8 +77,7 @@ pub fn propose(speakers: &[Speaker], readings: &[Reading]) -> Option<Proposal> {
                 let inverted = (cosine.abs() >= SURE_COSINE).then_some(cosine < 0.0);
                 (arrival.seconds * 1e3, arrival.level_db, inverted)
             }
-            None if speaker.role == Role::Main => return (speaker.clone(), None),
-            // Subs and direct speakers keep their place against the main ones.
+            // Subs, direct speakers and those that were not measured keep their place against the rest.
             None => (usual_ms, usual_db, None),
         };
         let trimmed = Speaker {
@@ -125,7 +127,7 @@ mod tests {
         let proposal = propose(&speakers, &readings).unwrap();
         let trims: Vec<_> = proposal.speakers.iter().map(|s| (s.delay_ms, s.gain_db, s.invert)).collect();
         let usual = (2.0, -2.0, false);
-        assert_eq!(trims, [usual, usual, (0.0, 0.0, true), usual, (0.0, 0.0, false), (3.0, -2.0, false)]);
+        assert_eq!(trims, [usual, usual, (0.0, 0.0, true), usual, usual, (3.0, -2.0, false)]);
         assert_eq!(proposal.inverted[2..4], [Some(true), None]);
     }
 }

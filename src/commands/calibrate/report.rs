@@ -13,6 +13,9 @@ use super::proposal::{Proposal, mark_weak, propose};
 use super::survey::Survey;
 use crate::failure::{Failure, Outcome};
 
+/// A speaker may have been turned down to protect it, so a larger rise than this is pointed out.
+const STEEP_DB: f64 = 6.0;
+
 pub struct Report<'a> {
     path: &'a Path,
     show: &'a Show,
@@ -60,6 +63,15 @@ impl<'a> Report<'a> {
             false => table(&rows, card_ms) + patch.as_deref().unwrap_or_default(),
         };
         io::stdout().write_all(text.as_bytes())?;
+        for (old, new) in self.show.speakers.iter().zip(self.proposal.iter().flat_map(|new| &new.speakers)) {
+            if new.gain_db > old.gain_db + STEEP_DB {
+                warn!(
+                    "the patch turns `{}` up by {:.0} dB: check that it was not kept low on purpose",
+                    old.name,
+                    new.gain_db - old.gain_db
+                );
+            }
+        }
         match (saved, patch.as_deref()) {
             (Some((path, Err(error))), _) => {
                 return Err(Failure::Other(format!(

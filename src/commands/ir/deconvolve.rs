@@ -12,8 +12,11 @@ use crate::flags::{spare, within};
 
 /// What is kept before the direct sound. The harmonics come earlier still.
 const LEAD_S: f64 = 0.01;
-/// The direct sound is the first sample with this share of the peak, no earlier than so long before it.
-const ONSET: (f32, f64) = (0.25, 0.05);
+/// The direct sound is the first sample with this share of its channel's peak, no earlier than so long before
+/// the highest of all.
+const ONSET: (f32, f64) = (0.1, 0.05);
+/// A whole sweep later, this share of the peak is no echo but the sweep played again.
+const REPEAT: f32 = 0.25;
 /// A peak that is not this many times the RMS is noise.
 const LEAST_CREST: f64 = 15.0;
 const FADE_S: f64 = 0.005;
@@ -41,7 +44,11 @@ pub fn run(args: &Args) -> Outcome {
     let info = probe(&args.recording).map_err(unreadable)?;
     let (rate, most) = (f64::from(info.sample_rate), MOST_FRAMES.min(MOST_SAMPLES / info.channels));
     let frames_in = |seconds: f64| (seconds * rate) as usize;
-    let mut sweep = channel(&args.sweep, 1, info.sample_rate, MOST_FRAMES)?;
+    let mut sweep = Vec::new();
+    for number in 1..=probe(&args.sweep).map_err(unreadable)?.channels {
+        let other = channel(&args.sweep, number, info.sample_rate, MOST_FRAMES)?;
+        sweep = if peak(&other) > peak(&sweep) { other } else { sweep };
+    }
     let floor = 1e-4 * peak(&sweep);
     sweep.truncate(sweep.iter().rposition(|sample| sample.abs() > floor).map_or(0, |last| last + 1));
     let channels = (1..=info.channels).map(|number| channel(&args.recording, number, info.sample_rate, most));
@@ -62,13 +69,28 @@ pub fn run(args: &Args) -> Outcome {
     let slack = frames_in(FADE_S);
     if direct + slack < early {
         let cause = format!("starts {:.2} s into the sweep", (early - direct) as f64 / rate);
-        return Err(fault(&args.recording, &cause, "record again, and start before the sweep does"));
+        return Err(fault(
+            &args.recording,
+            &cause,
+            "check `--sweep`; if it is the one that was played, record again from before it starts",
+        ));
     }
     let (ends, has) = (direct + sweep.len(), early + frames);
     if ends > has + slack {
         let cause = format!("stops {:.2} s before the sweep does", (ends - has) as f64 / rate);
-        return Err(fault(&args.recording, &cause, "record again, until the room is quiet after the sweep"));
+        return Err(fault(
+            &args.recording,
+            &cause,
+            "check `--sweep`; if it is the one that was played, record again until the room is quiet",
+        ));
     }
+    let loud = REPEAT * channels.iter().map(|taps| peak(taps)).fold(0.0, f32::max);
+    let repeat =
+        (ends.saturating_sub(slack)..has).find(|&frame| channels.iter().any(|taps| taps[frame].abs() > loud));
+    if repeat.is_some() {
+        warn!("the recording has the sweep more than once, and only one is used");
+    }
+    let has = repeat.unwrap_or(has).max(direct + 1);
     let (start, tail) = (direct.saturating_sub(frames_in(LEAD_S)), has.saturating_sub(ends));
     let length = (direct - start + tail.max(frames_in(0.05))).min(frames_in(args.seconds)).min(has - start);
     if tail < frames_in(args.seconds.min(0.5)) {
@@ -132,10 +154,14 @@ fn review(path: &Path, channels: &[Vec<f32>]) -> Outcome {
 
 /// The direct sound's frame on whichever channel has it first, unless nothing stands out.
 fn onset(responses: &[Vec<f32>], reach: usize) -> Option<usize> {
-    let loudest = responses.iter().max_by(|a, b| peak(a).total_cmp(&peak(b)))?;
-    let (top, energy) = (peak(loudest), loudest.iter().map(|&tap| f64::from(tap).powi(2)).sum::<f64>());
+    let stands_out = |taps: &&Vec<f32>| {
+        let energy: f64 = taps.iter().map(|&tap| f64::from(tap).powi(2)).sum();
+        f64::from(peak(taps)) > LEAST_CREST * (energy / taps.len() as f64).sqrt()
+    };
+    let clear: Vec<(&Vec<f32>, f32)> =
+        responses.iter().filter(stands_out).map(|taps| (taps, peak(taps))).collect();
+    let &(loudest, top) = clear.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
     let at = loudest.iter().position(|tap| tap.abs() == top)?;
-    let is_loud = |&frame: &usize| responses.iter().any(|taps| taps[frame].abs() >= ONSET.0 * top);
-    let stands_out = f64::from(top) > LEAST_CREST * (energy / loudest.len() as f64).sqrt();
-    (at.saturating_sub(reach)..=at).find(is_loud).filter(|_| stands_out)
+    (at.saturating_sub(reach)..=at)
+        .find(|&frame| clear.iter().any(|(taps, top)| taps[frame].abs() >= ONSET.0 * top))
 }
