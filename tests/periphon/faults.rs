@@ -235,6 +235,27 @@ fn a_local_source_goes_with_no_audio_and_only_to_a_node_that_can_play_it() {
 }
 
 #[test]
+fn a_node_from_before_buses_is_sent_its_speakers_alone() {
+    let headphones = json!({"node": "b", "channels": [5, 6]});
+    let mut site = Site::new(
+        json!({"heal": false, "speakers": quad("abaa"), "sources": noise_at(-45), "headphones": headphones}),
+    );
+    site.play(&[("a", 0.0)]);
+    let (setup, block) = impersonate(&site, hello("b"), async |stream| {
+        let mut kinds = stream.unwrap().map(|message| message.unwrap().kind.unwrap());
+        match (kinds.next().await.unwrap(), kinds.skip(20).next().await.unwrap()) {
+            (controller_message::Kind::Welcome(welcome), controller_message::Kind::Block(block)) => {
+                (welcome.setup.unwrap(), block)
+            }
+            _ => panic!(),
+        }
+    });
+    assert_eq!(setup.speakers.iter().map(|speaker| speaker.channel).collect::<Vec<_>>(), [1, 5, 6]);
+    assert!(setup.buses.is_empty() && block.steering.is_empty());
+    assert_eq!((&block.inputs[0].targets[..], &block.inputs[0].gain_start[..]), (&[0][..], &[1.0][..]));
+}
+
+#[test]
 fn wrong_nodes_are_told_why_and_the_show_goes_on() {
     let mut site =
         Site::new(json!({"speakers": [{"aed": [0, 0, 2], "node": "stage"}], "sources": noise_at(0)}));

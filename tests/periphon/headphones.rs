@@ -240,3 +240,19 @@ fn a_head_that_cannot_be_followed_and_a_loud_array_are_warned_of() {
     let said = stderr(&studio.try_render(0.01, &["--binaural", "structural", "--control", "control.jsonl"]));
     assert!(said.contains("cannot follow the head") && said.contains("up to 18 dB louder"), "{said}");
 }
+
+#[test]
+fn a_local_source_is_heard_from_where_it_is() {
+    for hears in ["array", "sources"] {
+        let (sources, headphones) = (json!([{"local": 1, "aed": [-90, 0, 2]}]), json!({"hears": hears}));
+        let mut site = Site::new(json!({"speakers": ring(4), "sources": sources, "headphones": headphones}));
+        site.controller();
+        let node = site.sim_command("headphones", 0.0, &[&SIM[..], &["--sim-input", "noise.wav"]].concat());
+        site.spawn("headphones", node);
+        site.until("headphones", "playing");
+        let begun = site.begun();
+        let heard = site.recording("headphones", begun + 0.5);
+        let [left, right] = [0, 1].map(|ear| level_db(heard.span(ear, begun, 0.5), NOISE_RMS));
+        assert!(right > left + 5.0 && right > -3.0, "{hears}: {left}, {right}");
+    }
+}
