@@ -208,7 +208,7 @@ fn version_1_is_read() {
     std::fs::write(folder.path().join("state.json"), text).unwrap();
     let run = Run::start(&folder, "sources: [{signal: pink}], cues: [{name: a}]", "13:00");
     assert_eq!(
-        [run.ask("/source/1/{xyz,orbit,panner}"), run.ask("/*/{mute,current}")],
+        [run.ask("/source/1/{xyz,orbit,panner}"), run.ask("/{master,cue}/{mute,current}")],
         ["1 2 3 4 cube", "1 a"]
     );
 }
