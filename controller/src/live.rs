@@ -147,6 +147,8 @@ impl Controller {
             earpiece,
             out,
         };
+        // It has not stalled for having yet to make its first block.
+        handle.progress.alive_ns.store(periphon_clock::host::now_ns(), Relaxed);
         let (pings, scheduled, watched) = (StampedSocket::new(pings)?, handle.clone(), handle.clone());
         helpers.extend([
             Worker::spawn("pings", move |running| timeline.answer(pings, running))?,
