@@ -1,6 +1,6 @@
 //! The playout buffer: stamped blocks cross to another thread, and are played on their stamps or not at all.
 
-use periphon_dsp::{BLOCK, Block, Fade};
+use periphon_dsp::{BLOCK, Block, Fade, Span};
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 const FADE_IN_S: f64 = 0.02;
@@ -16,6 +16,8 @@ pub fn buffer<T>(capacity: usize, sample_rate: u32) -> (BufferWriter<T>, BufferR
         queue: queue_out,
         spent: spent_in,
         fade: Fade::CLOSED,
+        gains: None,
+        heard: false,
         fade_in_frames: (FADE_IN_S * rate) as usize,
         reserve: (FADE_OUT_S * rate / BLOCK as f64).ceil() as usize,
         flowing: false,
@@ -57,6 +59,10 @@ pub struct BufferReader<T> {
     queue: Consumer<(i64, T)>,
     spent: Producer<T>,
     fade: Fade,
+    /// For each frame of the current block, while it fades.
+    gains: Option<Block>,
+    /// The first item in the queue is being played.
+    heard: bool,
     fade_in_frames: usize,
     /// Blocks that must be in hand beyond the one being played, to fade out on if no more come.
     reserve: usize,
@@ -70,31 +76,40 @@ impl<T> BufferReader<T> {
         while self.spent.push(make()).is_ok() {}
     }
 
-    /// Fills `out` with the block at `frame` through `render`, or with silence, fading on each side of a gap.
-    pub fn play(&mut self, frame: i64, out: &mut [Block], render: impl FnOnce(&T, &mut [Block])) {
+    /// Moves on to the block at `frame`.
+    pub fn advance(&mut self, frame: i64) {
         self.discard_before(frame);
         // Starting again takes one block more, so that a link on the edge does not flutter.
         let flowing = self.holds(frame, self.reserve + usize::from(!self.flowing));
         self.underruns += u64::from(self.flowing && !flowing);
         self.flowing = flowing;
-        match self.queue.peek() {
-            Ok((stamp, item)) if *stamp == frame && (flowing || !self.fade.is_closed()) => render(item, out),
-            _ => {
-                self.fade = Fade::CLOSED;
-                out.fill(Block::SILENCE);
-                return;
-            }
+        self.heard =
+            self.queue.peek().is_ok_and(|(stamp, _)| *stamp == frame) && (flowing || !self.fade.is_closed());
+        self.gains = None;
+        if !self.heard {
+            self.fade = Fade::CLOSED;
+        } else if !flowing {
+            self.fade.close(self.reserve * BLOCK, [&mut self.gains.insert(Block::UNITY)[..]]);
+        } else if !self.fade.is_open() {
+            self.fade.open(self.fade_in_frames, [&mut self.gains.insert(Block::UNITY)[..]]);
         }
-        let channels = out.iter_mut().map(|block| &mut block[..]);
-        if flowing {
-            self.fade.open(self.fade_in_frames, channels);
-        } else {
-            self.fade.close(self.reserve * BLOCK, channels);
+    }
+
+    /// The makings of that block. None if it is to be silent.
+    pub fn current(&self) -> Option<&T> {
+        self.queue.peek().ok().filter(|_| self.heard).map(|(_, item)| item)
+    }
+
+    /// Fades a span of what was made of it, on each side of a gap.
+    pub fn fade(&self, out: &mut [Block], span: Span) {
+        if let Some(gains) = &self.gains {
+            out.iter_mut().for_each(|block| block.weigh(gains, span));
         }
     }
 
     /// Drops the blocks stamped before `frame`.
     pub fn discard_before(&mut self, frame: i64) {
+        self.heard = false;
         while self.queue.peek().is_ok_and(|(stamp, _)| *stamp < frame) {
             if let Ok((_, item)) = self.queue.pop() {
                 // There is room for every item that exists.

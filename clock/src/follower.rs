@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use periphon_dsp::{BLOCK, Block, CHUNK, Chunk, Cpu, Fade, Resampler};
+use periphon_dsp::{BLOCK, Block, CHUNK, Chunk, Cpu, Fade, Resampler, Span};
 
 use crate::servo::Servo;
 use crate::{Aim, Position};
@@ -17,8 +17,8 @@ pub trait Feed {
     /// The cycle's output `frames` are about to be read from `position` on, `step` apart.
     fn approach(&mut self, _frames: Range<usize>, _position: Position, _step: f64) {}
 
-    /// Every channel's block that starts at `frame`, a multiple of the block length.
-    fn block(&mut self, frame: i64) -> &[Block];
+    /// Every channel's block that `frame` is in, and the span of it that is ready, which starts there.
+    fn next(&mut self, frame: i64) -> (&[Block], Span);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -101,7 +101,7 @@ impl Follower {
         self.chunks.append(&mut more.chunks);
     }
 
-    /// No block is asked for that starts more than so many frames past the last position read, and one.
+    /// No span is asked for that starts more than so many frames past the last position read, and one.
     pub fn reach(&self) -> usize {
         self.resampler.reach()
     }
@@ -144,8 +144,9 @@ impl Follower {
     fn read(&mut self, count: usize, feed: &mut impl Feed) {
         let (position, step) = (self.servo.position, self.servo.step);
         while self.resampler.wants_more(Position::from(self.next) - position, step, count) {
-            self.resampler.push(self.cpu, feed.block(self.next));
-            self.next += BLOCK as i64;
+            let (blocks, span) = feed.next(self.next);
+            self.resampler.push(self.cpu, blocks, span);
+            self.next += span.frames().len() as i64;
         }
         self.resampler.read(self.cpu, Position::from(self.next) - position, step, count, &mut self.chunks);
         self.servo.position = position + step * count as f64;

@@ -1,7 +1,7 @@
 //! The estimators and the buffer, in virtual time.
 
 use periphon_clock::*;
-use periphon_dsp::{BLOCK, Block};
+use periphon_dsp::{BLOCK, Block, Span};
 
 fn exponential(rng: &mut fastrand::Rng, mean: f64) -> f64 {
     -mean * (1.0 - rng.f64()).ln()
@@ -115,11 +115,10 @@ fn the_buffer_fades_round_a_gap_and_never_plays_a_block_late() {
             writer.send(sent * BLOCK as i64, sent);
             sent += 1;
         }
-        let mut out = [Block::SILENCE];
-        reader.play(n * BLOCK as i64, &mut out, |&number, out| {
-            assert_eq!(number, n);
-            out[0].fill(1.0);
-        });
+        reader.advance(n * BLOCK as i64);
+        assert!(reader.current().is_none_or(|&number| number == n));
+        let mut out = [reader.current().map_or(Block::SILENCE, |_| Block::UNITY)];
+        Span::each(64).for_each(|span| reader.fade(&mut out, span));
         heard.extend(out[0].0);
     }
     assert!(heard.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.006));

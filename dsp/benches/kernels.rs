@@ -57,7 +57,7 @@ fn limiter(c: &mut Criterion) {
         for cpu in Cpu::all() {
             let mut limiter = Limiter::new(ceiling, 48_000);
             c.bench_function(&format!("limiter/{name}/{}", cpu.name()), |b| {
-                b.iter(|| limiter.process(cpu, &mut input.clone()))
+                b.iter(|| limiter.process(cpu, &mut input.clone()[..]))
             });
         }
     }
@@ -69,7 +69,7 @@ fn resampler(c: &mut Criterion) {
         let mut resampler = Resampler::new(SIZE as usize, 48_000, 48_000);
         c.bench_function(&format!("resampler/{}", cpu.name()), |b| {
             b.iter(|| {
-                resampler.push(cpu, &input);
+                resampler.push(cpu, &input, Span::WHOLE);
                 for chunk in 0..BLOCK / CHUNK {
                     resampler.read(cpu, (BLOCK + 30 - chunk * CHUNK) as f64 + 0.3, 1.0001, CHUNK, &mut out);
                 }
@@ -83,7 +83,8 @@ fn convolver(c: &mut Criterion) {
     let kernel = || std::sync::Arc::new(Kernel::new(&noise().repeat(375)));
     let mut convolvers: Vec<_> = (0..16).map(|phase| Convolver::single(kernel(), phase)).collect();
     let (cpu, input) = (Cpu::best(), noise());
-    let mut block = || convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, &mut input.clone()));
+    let mut block =
+        || convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, &mut input.clone(), Span::WHOLE));
     c.bench_function("convolver", |b| b.iter(&mut block));
     let mut times = [const { Vec::new() }; 32];
     for turn in 0..3200 {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::Block;
+use crate::Cpu;
 
 /// `(b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`. Frequencies are in cycles a frame, below one half.
 ///
@@ -139,11 +139,11 @@ impl Cascade {
         }
     }
 
-    /// Filters a block, and makes silence of anything that overflowed.
-    pub fn process_block(&mut self, cpu: crate::Cpu, block: &mut Block) {
+    /// The same, making silence of anything that overflowed.
+    pub fn process_safely(&mut self, cpu: Cpu, samples: &mut [f32]) {
         if !self.is_empty() {
-            self.process(&mut block[..]);
-            cpu.sanitize(&mut block[..]);
+            self.process(samples);
+            cpu.sanitize(samples);
         }
     }
 

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::Cpu;
+use crate::{Cpu, Span};
 
 /// Frames in a block, whatever period a sound card uses.
 pub const BLOCK: usize = 256;
@@ -20,6 +20,13 @@ pub struct Block(pub [f32; BLOCK]);
 impl Block {
     /// A block of zeros.
     pub const SILENCE: Self = Self([0.0; BLOCK]);
+    /// A block of ones.
+    pub const UNITY: Self = Self([1.0; BLOCK]);
+
+    /// Multiplies a span by a gain for each frame.
+    pub fn weigh(&mut self, gains: &Self, span: Span) {
+        self[span.frames()].iter_mut().zip(&gains[span.frames()]).for_each(|(sample, gain)| *sample *= gain);
+    }
 }
 
 impl Deref for Block {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use pulp::{Simd, WithSimd};
 
 use crate::sinc::{self, Sinc};
-use crate::{BLOCK, Block, Cpu, Ramp, Tape};
+use crate::{BLOCK, Block, Cpu, Ramp, Span, Tape};
 
 /// How many samples a fractional delay reads on either side of the moment that it wants.
 pub const REACH: usize = 16;
@@ -17,14 +17,15 @@ pub(crate) fn interpolator() -> &'static Sinc {
     &SINC
 }
 
-/// Reads one block out of a line, late by a number of frames that may change across it.
+/// Reads a span out of a line, late by a number of frames that may change across the block.
 pub(crate) struct ReadLate<'a> {
     pub sinc: &'a Sinc,
-    /// Ends [`REACH`] frames after the block, and starts at least that far before the latest moment read.
+    /// Ends [`REACH`] frames after the span, and starts at least that far before the latest moment read.
     pub line: &'a [f32],
     pub frames: Ramp<f64>,
     /// For how many frames the delay stays at its start.
     pub hold: usize,
+    pub span: Span,
     pub out: &'a mut Block,
 }
 
@@ -33,20 +34,22 @@ impl WithSimd for ReadLate<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { sinc, line, frames, hold, out } = self;
-        let first = (line.len() - BLOCK - REACH) as f64 - frames.start;
+        let Self { sinc, line, frames, hold, span, out } = self;
+        let out = &mut out[span.frames()];
+        let first = (line.len() - out.len() - REACH) as f64 - frames.start;
         let mut kernel = [0.0; TAPS];
         if frames.start != frames.end {
             let step = 1.0 - (frames.end - frames.start) / (BLOCK - hold) as f64;
-            for (frame, out) in out.iter_mut().enumerate() {
+            let origin = first - span.start as f64;
+            for (frame, out) in span.frames().zip(out) {
                 let held = frame.min(hold);
-                let place = first + f64::from(held as i32) + step * f64::from((frame - held) as i32);
+                let place = origin + f64::from(held as i32) + step * f64::from((frame - held) as i32);
                 let whole = place as i32;
                 sinc.kernel(simd, (place - f64::from(whole)) as f32, &mut kernel);
                 *out = sinc::dot(simd, &kernel, &line[whole as usize + 1 - REACH..]);
             }
         } else if first.fract() == 0.0 {
-            out.copy_from_slice(&line[first as usize..][..BLOCK]);
+            out.copy_from_slice(&line[first as usize..][..out.len()]);
         } else {
             sinc.kernel(simd, first.fract() as f32, &mut kernel);
             sinc::slide(simd, &kernel, &line[first as usize + 1 - REACH..], out);
@@ -59,6 +62,7 @@ impl WithSimd for ReadLate<'_> {
 pub struct Delay {
     sinc: &'static Sinc,
     tape: Tape,
+    /// How far back it reads.
     length: usize,
     frames: f64,
 }
@@ -68,15 +72,15 @@ impl Delay {
     pub fn new(frames: f64) -> Self {
         // A delay that is whole but for rounding should pass samples untouched.
         let frames = if (frames - frames.round()).abs() < 1e-6 { frames.round() } else { frames };
-        let length = frames.ceil() as usize + TAPS + BLOCK;
-        Self { sinc: interpolator(), tape: Tape::new(length), length, frames }
+        let length = frames.ceil() as usize + TAPS;
+        Self { sinc: interpolator(), tape: Tape::new(length + BLOCK), length, frames }
     }
 
-    /// Delays the next block in place.
-    pub fn process(&mut self, cpu: Cpu, block: &mut Block) {
-        self.tape.push(&block[..]);
-        let line = self.tape.last(self.length);
-        cpu.run(ReadLate { sinc: self.sinc, line, frames: Ramp::steady(self.frames), hold: 0, out: block });
+    /// Delays the next span in place.
+    pub fn process(&mut self, cpu: Cpu, block: &mut Block, span: Span) {
+        self.tape.push(&block[span.frames()]);
+        let (line, frames) = (self.tape.last(self.length + span.frames().len()), Ramp::steady(self.frames));
+        cpu.run(ReadLate { sinc: self.sinc, line, frames, hold: 0, span, out: block });
     }
 
     /// Forgets the past.

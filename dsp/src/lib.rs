@@ -15,6 +15,7 @@ mod mix;
 mod resampler;
 mod reverb;
 mod sinc;
+mod span;
 mod tape;
 mod varispeed;
 
@@ -30,15 +31,6 @@ pub use limiter::Limiter;
 pub use mix::{DelayedRoute, Mix, Patch, Ramp};
 pub use resampler::{CHUNK, Chunk, Resampler};
 pub use reverb::{Decay, Reverb, TANKS};
+pub use span::{Span, local_latency, local_span};
 pub use tape::Tape;
 pub use varispeed::{FASTEST_STEP, Stretch, Varispeed};
-
-/// The frames from a node's own input to its output, on a card at the show's rate: a block, the resampler each way,
-/// a route's delay and a speaker's, and the limiter.
-pub fn local_latency(sample_rate: u32) -> usize {
-    BLOCK
-        + 2 * Resampler::new(0, sample_rate, sample_rate).reach()
-        + 1
-        + 2 * REACH
-        + Limiter::latency(sample_rate)
-}

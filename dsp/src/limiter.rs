@@ -12,6 +12,10 @@ use crate::{BLOCK, Block, Cpu, REACH, Tape, sinc};
 
 const STEP: usize = 16;
 const ATTACK_S: f64 = 0.0016;
+/// At high rates the attack is cut to this, so that a node's own inputs pass within a block.
+const MOST_ATTACK_STEPS: usize = 7;
+/// How long a former ceiling may still show in the output.
+const FORMER_FRAMES: usize = 8 * BLOCK;
 /// A whole period at 20 Hz. A shorter hold would follow a bass note's waveform and distort it.
 const HOLD_S: f64 = 0.05;
 const RELEASE_S: f64 = 0.1;
@@ -43,8 +47,8 @@ pub struct Limiter {
     ceiling: f32,
     /// Where the ceiling is headed.
     goal: f32,
-    /// The ceiling that the samples in the look-ahead were measured against, and for how many more blocks.
-    former: (f32, u8),
+    /// The ceiling that the samples in the look-ahead were measured against, and for how many more frames.
+    former: (f32, usize),
     between: &'static Between,
     tape: Tape,
     /// The least gain needed in the previous hold time, and so far in this one.
@@ -79,12 +83,13 @@ impl Limiter {
 
     /// The delay, in frames.
     pub fn latency(sample_rate: u32) -> usize {
-        REACH + STEP * (ATTACK_S * f64::from(sample_rate) / STEP as f64).ceil() as usize
+        let steps = (ATTACK_S * f64::from(sample_rate) / STEP as f64).round() as usize;
+        REACH + STEP * steps.clamp(1, MOST_ATTACK_STEPS)
     }
 
     /// Changes the ceiling. It comes down gently.
     pub fn set_ceiling(&mut self, ceiling: f32) {
-        (self.former, self.goal) = ((self.bound().max(ceiling), 8), ceiling);
+        (self.former, self.goal) = ((self.bound().max(ceiling), FORMER_FRAMES), ceiling);
     }
 
     /// What none of its last few blocks exceeds.
@@ -92,15 +97,19 @@ impl Limiter {
         if self.former.1 > 0 { self.former.0.max(self.ceiling) } else { self.ceiling }
     }
 
-    /// Limits the next block in place, and returns the least gain that it applied.
-    pub fn process(&mut self, cpu: Cpu, block: &mut Block) -> f32 {
-        self.ceiling = self.goal.max(CEILING_FALL * self.ceiling);
-        self.former.1 = self.former.1.saturating_sub((self.ceiling == self.goal).into());
-        cpu.sanitize(&mut block[..]);
-        self.tape.push(&block[..]);
-        block.copy_from_slice(&self.tape.last(REACH + STEP * self.envelope.len() + BLOCK)[..BLOCK]);
+    /// Limits the next span in place, and returns the least gain that it applied.
+    pub fn process(&mut self, cpu: Cpu, block: &mut [f32]) -> f32 {
+        let count = block.len();
+        if self.ceiling == self.goal {
+            self.former.1 = self.former.1.saturating_sub(count);
+        } else {
+            self.ceiling = self.goal.max(CEILING_FALL.powf(count as f32 / BLOCK as f32) * self.ceiling);
+        }
+        cpu.sanitize(block);
+        self.tape.push(block);
+        block.copy_from_slice(&self.tape.last(REACH + STEP * self.envelope.len() + count)[..count]);
 
-        let line = self.tape.last(TAPS + BLOCK);
+        let line = self.tape.last(TAPS + count);
         let peaks = if cpu.peak(line) * self.between.overshoot > self.ceiling {
             cpu.run(StepPeaks { between: self.between, line })
         } else {
@@ -125,7 +134,8 @@ impl Limiter {
     }
 
     fn next_gain(&mut self, peak: f32) -> f32 {
-        self.hold_age += 1;
+        // A hold is timed from the peak that ends a rest, however the signal is cut into spans.
+        self.hold_age = if self.needed == [1.0; 2] { 0 } else { self.hold_age + 1 };
         if self.hold_age >= self.hold_steps {
             (self.hold_age, self.needed) = (0, [self.needed[1], 1.0]);
         }
@@ -148,7 +158,7 @@ impl Limiter {
     }
 }
 
-/// The true peak in each step of the block that lies [`REACH`] frames from both ends of `line`.
+/// The true peak in each step of the span that lies [`REACH`] frames from both ends of `line`.
 struct StepPeaks<'a> {
     between: &'a Between,
     line: &'a [f32],
@@ -161,13 +171,14 @@ impl WithSimd for StepPeaks<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let mut peaks = [0u32; BLOCK];
         let mut values = Block::SILENCE;
-        values.copy_from_slice(&self.line[REACH..][..BLOCK]);
+        let values = &mut values[..self.line.len() - TAPS];
+        values.copy_from_slice(&self.line[REACH..self.line.len() - REACH]);
         for phase in 0..OVERSAMPLING {
             if phase > 0 {
-                sinc::slide(simd, &self.between.kernels[phase - 1], &self.line[1..], &mut values);
+                sinc::slide(simd, &self.between.kernels[phase - 1], &self.line[1..], values);
             }
-            for frame in 0..BLOCK {
-                peaks[frame] = peaks[frame].max(values[frame].abs().to_bits());
+            for (peak, value) in peaks.iter_mut().zip(&*values) {
+                *peak = value.abs().to_bits().max(*peak);
             }
         }
         let mut steps = [0.0; BLOCK / STEP];

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use pulp::{Simd, WithSimd};
 
 use crate::sinc::{self, Sinc, TAP_MULTIPLE};
-use crate::{BLOCK, Block, Cpu, Tape};
+use crate::{BLOCK, Block, Cpu, Span, Tape};
 
 /// The most frames that one read gives.
 pub const CHUNK: usize = 64;
@@ -39,11 +39,7 @@ impl Resampler {
     /// A resampler for ratios within 1 % of `input_rate` to `output_rate`.
     pub fn new(channels: usize, input_rate: u32, output_rate: u32) -> Self {
         let (input, lower) = (f64::from(input_rate), f64::from(input_rate.min(output_rate)));
-        let passband = f64::clamp(20_000.0, lower * (20.0 / 48.0), lower * (20.0 / 44.1));
-        // Images and aliases may fall above the passband, never in it. The length is Kaiser's estimate.
-        let transition = (lower - 2.0 * passband) / input;
-        let taps = (((REJECTION_DB - 8.0) / (2.285 * TAU * transition)).ceil() as usize)
-            .next_multiple_of(TAP_MULTIPLE);
+        let taps = Self::taps(input_rate, output_rate);
         let kept = taps + BLOCK + (1.01 * CHUNK as f64 * input / f64::from(output_rate)) as usize + 2;
         Self {
             sinc: Sinc::new(taps, lower / input, REJECTION_DB),
@@ -52,6 +48,14 @@ impl Resampler {
             kept,
             kernels: vec![0.0; CHUNK * taps],
         }
+    }
+
+    /// Images and aliases may fall above the passband, never in it. The length is Kaiser's estimate.
+    pub(crate) fn taps(input_rate: u32, output_rate: u32) -> usize {
+        let lower = f64::from(input_rate.min(output_rate));
+        let passband = f64::clamp(20_000.0, lower * (20.0 / 48.0), lower * (20.0 / 44.1));
+        let transition = (lower - 2.0 * passband) / f64::from(input_rate);
+        (((REJECTION_DB - 8.0) / (2.285 * TAU * transition)).ceil() as usize).next_multiple_of(TAP_MULTIPLE)
     }
 
     /// Makes room to [`absorb`](Self::absorb) up to so many channels in all.
@@ -69,15 +73,15 @@ impl Resampler {
         self.sinc.taps / 2
     }
 
-    /// Whether [`read`](Self::read) needs another block first.
+    /// Whether [`read`](Self::read) needs more input first.
     pub fn wants_more(&self, behind: f64, step: f64, frames: usize) -> bool {
         behind - step * (frames - 1) as f64 <= (self.reach() + 1) as f64
     }
 
-    /// Appends one block to each channel.
-    pub fn push(&mut self, cpu: Cpu, blocks: &[Block]) {
+    /// Appends a span of a block to each channel.
+    pub fn push(&mut self, cpu: Cpu, blocks: &[Block], span: Span) {
         for (channel, block) in blocks.iter().enumerate().take(self.channels.len()) {
-            self.push_to(cpu, channel, &block[..]);
+            self.push_to(cpu, channel, &block[span.frames()]);
         }
     }
 

@@ -76,11 +76,20 @@ pub(crate) fn dot<S: Simd>(simd: S, kernel: &[f32], samples: &[f32]) -> f32 {
     simd.reduce_sum_f32s(sum)
 }
 
-/// One kernel slid along `samples`: `out[t]` is its product with the samples from `samples[t]`.
+/// One kernel slid along `samples`: `out[t]` is its product with the samples from `samples[t]`. There is a
+/// multiple of 32 of them.
 #[inline(always)]
-pub(crate) fn slide<S: Simd>(simd: S, kernel: &[f32], samples: &[f32], out: &mut crate::Block) {
+pub(crate) fn slide<S: Simd>(simd: S, kernel: &[f32], samples: &[f32], out: &mut [f32]) {
     // Eight independent sums hide the latency of the multiply-add.
-    const SUMS: usize = 8;
+    if out.len().is_multiple_of(8 * S::F32_LANES) {
+        slide_by::<S, 8>(simd, kernel, samples, out);
+    } else {
+        slide_by::<S, 2>(simd, kernel, samples, out);
+    }
+}
+
+#[inline(always)]
+fn slide_by<S: Simd, const SUMS: usize>(simd: S, kernel: &[f32], samples: &[f32], out: &mut [f32]) {
     let width = SUMS * S::F32_LANES;
     for (run, out) in out.chunks_exact_mut(width).enumerate() {
         let mut sums = [simd.splat_f32s(0.0); SUMS];

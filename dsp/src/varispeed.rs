@@ -98,7 +98,7 @@ impl WithSimd for Read<'_> {
         let (kernel, back) = (&mut kernel[..sinc.taps], sinc.taps / 2 - 1);
         if (stretch.step, stretch.step_before) == (1.0, 1.0) {
             sinc.kernel(simd, stretch.first.fract() as f32, kernel);
-            return sinc::slide(simd, kernel, &window[stretch.first as usize - back..], out);
+            return sinc::slide(simd, kernel, &window[stretch.first as usize - back..], &mut out[..]);
         }
         for (frame, out) in out.iter_mut().enumerate() {
             let place = stretch.first + stretch.offset(f64::from(frame as i32));

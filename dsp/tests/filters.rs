@@ -78,7 +78,7 @@ fn butterworth_and_linkwitz_riley_filters_have_their_textbook_curves() {
 }
 
 #[test]
-fn a_convolver_matches_the_plain_sum_at_every_length_and_phase_and_after_clearing() {
+fn a_convolver_matches_the_plain_sum_at_every_length_phase_and_span_and_after_clearing() {
     let mut rng = fastrand::Rng::with_seed(1);
     for (phase, length) in
         [1usize, 255, 256, 257, 1792, 1793, 5000, 16_128, 16_129, 70_001].into_iter().enumerate()
@@ -95,11 +95,12 @@ fn a_convolver_matches_the_plain_sum_at_every_length_and_phase_and_after_clearin
         let kernel = Arc::new(Kernel::new(&taps));
         for cpu in Cpu::all() {
             let mut convolver = Convolver::single(Arc::clone(&kernel), phase);
-            (0..77).for_each(|_| convolver.filter(cpu, &mut Block([1.0; BLOCK])));
+            (0..77).for_each(|_| convolver.filter(cpu, &mut Block([1.0; BLOCK]), Span::WHOLE));
             convolver.clear();
             for (input, plain) in input.as_chunks::<BLOCK>().0.iter().zip(plain.chunks(BLOCK)) {
                 let mut block = Block(*input);
-                convolver.filter(cpu, &mut block);
+                Span::each([32, 64, BLOCK][rng.usize(..3)])
+                    .for_each(|span| convolver.filter(cpu, &mut block, span));
                 assert!(
                     block.iter().zip(plain).all(|(got, want)| (got - want).abs() < 3e-6),
                     "{length} taps, {}",
@@ -130,7 +131,9 @@ fn a_convolver_of_many_paths_matches_the_plain_sums_through_long_silences() {
     for at in (0..900).map(|block| block * BLOCK) {
         let blocks: Vec<Block> =
             inputs.iter().map(|input| Block(*input[at..].first_chunk().unwrap())).collect();
-        convolver.process(Cpu::best(), &blocks, &mut outputs);
+        for span in Span::each([32, 64, BLOCK][rng.usize(..3)]) {
+            convolver.process(Cpu::best(), &blocks, &mut outputs, span);
+        }
         for (got, want) in outputs.iter().zip(&plain) {
             assert!(got.iter().zip(&want[at..]).all(|(got, want)| (got - want).abs() < 3e-6), "at {at}");
         }

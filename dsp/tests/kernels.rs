@@ -109,9 +109,12 @@ fn live_routes_sound_as_if_their_samples_had_come_with_them() {
         carried.hold(hold);
         carried.add_delayed(&line, [route]);
     }
-    for cpu in Cpu::all() {
+    for (cpu, frames) in Cpu::all().into_iter().flat_map(|cpu| [32, 64, BLOCK].map(|frames| (cpu, frames))) {
         let (mut got, mut want) = ([Block::SILENCE; 2], [Block::SILENCE; 2]);
-        live.run_live(cpu, |input| (input == 1).then_some(&line[..]), &mut got);
+        for span in Span::each(frames) {
+            let known = &line[span.start..100 + span.end + 2 * REACH];
+            live.run_live(cpu, |input| (input == 1).then_some(known), &mut got, span);
+        }
         carried.run(cpu, &mut want);
         assert!(got == want && got[0] != Block::SILENCE, "{}", cpu.name());
     }
@@ -136,18 +139,22 @@ fn sine(hz: f64, height: f64, frames: usize) -> Vec<f32> {
 fn a_whole_delay_is_exact_and_a_fractional_one_is_true() {
     let input = sine(3000.0, 1.0, 8 * BLOCK);
     let mut whole = Delay::new(700.000_000_01);
-    let out = through(&input, |block| whole.process(Cpu::best(), block));
+    let out = through(&input, |block| whole.process(Cpu::best(), block, Span::WHOLE));
     assert_eq!(out[700 + REACH..], input[..input.len() - 700 - REACH]);
 
     let mut part = Delay::new(300.4);
-    let out = through(&input, |block| part.process(Cpu::best(), block));
+    let out = through(&input, |block| Span::each(32).for_each(|span| part.process(Cpu::best(), block, span)));
     let ideal = |t: usize| tone(3000.0 / 48_000.0, (t - REACH) as f64 - 300.4);
     assert!(error_db((400..out.len()).map(|t| (out[t], ideal(t)))) < -80.0);
 }
 
 fn limited(cpu: Cpu, signal: &[f32]) -> Vec<f32> {
-    let mut limiter = Limiter::new(0.5, 48_000);
-    through(signal, |block| _ = limiter.process(cpu, block)).split_off(Limiter::latency(48_000))
+    let [whole, in_spans] = [BLOCK, 32].map(|frames| {
+        let mut limiter = Limiter::new(0.5, 48_000);
+        through(signal, |block| block.chunks_mut(frames).for_each(|span| _ = limiter.process(cpu, span)))
+    });
+    assert!(whole == in_spans);
+    whole[Limiter::latency(48_000)..].to_vec()
 }
 
 #[test]
@@ -216,7 +223,7 @@ fn resampled(cpu: Cpu, rates: (u32, u32), start: f64, step: f64, signal: impl Fn
         let (position, frames) = (start + step * out.len() as f64, rng.usize(1..=CHUNK));
         while resampler.wants_more(pushed as f64 - position, step, frames) {
             let block = Block(std::array::from_fn(|t| signal((pushed + t) as f64) as f32));
-            resampler.push(cpu, &[Block::SILENCE, block]);
+            resampler.push(cpu, &[Block::SILENCE, block], Span::WHOLE);
             pushed += BLOCK;
         }
         let mut chunks = [[1.0; CHUNK]; 2];

@@ -1,6 +1,6 @@
 //! A bus: some slots' outputs, through matrices and FIR filters, into other slots' inputs.
 
-use periphon_dsp::{BLOCK, Block, Convolver, Cpu, Patch, Path};
+use periphon_dsp::{Block, Convolver, Cpu, Patch, Path, Span};
 use periphon_proto as proto;
 
 use crate::Library;
@@ -80,19 +80,19 @@ impl Bus {
         }
     }
 
-    /// Runs the next block. While it comes or goes, it has a gain for each frame going in and coming out.
-    pub fn run(&mut self, cpu: Cpu, slots: &mut [Block], [onto, out]: [Option<&Block>; 2]) {
-        self.channels.fill(Block::SILENCE);
-        self.sends.add(cpu, slots, &mut self.channels);
-        weigh(&mut self.channels, onto);
-        if let Some(turn) = &mut self.turn {
+    /// Runs the next span. While it comes or goes, it has a gain for each frame going in and coming out.
+    pub fn run(&mut self, cpu: Cpu, slots: &mut [Block], span: Span, [onto, out]: [Option<&Block>; 2]) {
+        if span.is_first() {
+            self.channels.fill(Block::SILENCE);
             self.turned.fill(Block::SILENCE);
-            turn.add(cpu, &self.channels, &mut self.turned);
         }
+        self.sends.add(cpu, slots, &mut self.channels, span);
+        weigh(&mut self.channels, onto, span);
+        self.turn.iter_mut().for_each(|turn| turn.add(cpu, &self.channels, &mut self.turned, span));
         let channels = if self.turn.is_some() { &self.turned } else { &self.channels };
-        self.convolver.process(cpu, channels, &mut self.sums);
-        weigh(&mut self.sums, out);
-        self.returns.add(cpu, &self.sums, slots);
+        self.convolver.process(cpu, channels, &mut self.sums, span);
+        weigh(&mut self.sums, out, span);
+        self.returns.add(cpu, &self.sums, slots, span);
     }
 
     /// Forgets the audio that it holds.
@@ -101,9 +101,8 @@ impl Bus {
     }
 }
 
-fn weigh(blocks: &mut [Block], gains: Option<&Block>) {
-    let Some(gains) = gains else { return };
-    for block in blocks {
-        (0..BLOCK).for_each(|frame| block[frame] *= gains[frame]);
+fn weigh(blocks: &mut [Block], gains: Option<&Block>, span: Span) {
+    if let Some(gains) = gains {
+        blocks.iter_mut().for_each(|block| block.weigh(gains, span));
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use periphon_dsp::{Block, Cascade, Convolver, Cpu, Delay, Kernel, REACH};
+use periphon_dsp::{Block, Cascade, Convolver, Cpu, Delay, Kernel, REACH, Span};
 use periphon_proto as proto;
 
 use crate::Setup;
@@ -83,10 +83,10 @@ impl Chain {
             as usize
     }
 
-    pub fn process(&mut self, cpu: Cpu, block: &mut Block) {
-        self.biquads.process_block(cpu, block);
-        self.convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, block));
-        self.delay.iter_mut().for_each(|delay| delay.process(cpu, block));
+    pub fn process(&mut self, cpu: Cpu, block: &mut Block, span: Span) {
+        self.biquads.process_safely(cpu, &mut block[span.frames()]);
+        self.convolvers.iter_mut().for_each(|convolver| convolver.filter(cpu, block, span));
+        self.delay.iter_mut().for_each(|delay| delay.process(cpu, block, span));
     }
 
     /// Forgets the audio that it holds.

@@ -76,7 +76,7 @@ impl Change {
             output: Fade::CLOSED,
             onto: Block::SILENCE,
             over: Block::SILENCE,
-            under: Block::SILENCE,
+            under: Block::UNITY,
         }
     }
 

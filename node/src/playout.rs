@@ -2,7 +2,7 @@
 
 use periphon_card::{Sink, Source};
 use periphon_clock::{Aim, Follower, Line, Offset, Position, host};
-use periphon_dsp::{BLOCK, Block, Cpu};
+use periphon_dsp::{BLOCK, Block, Cpu, Span};
 use periphon_proto::bounds;
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -67,6 +67,30 @@ struct Stream {
     margin: Option<i64>,
 }
 
+impl Stream {
+    /// Moves on to the block at `frame`, and mixes all of it that came with the stream.
+    fn begin(&mut self, frame: i64) {
+        self.margin = self.outlet.margin(frame).into_iter().chain(self.margin).min();
+        self.outlet.reader.advance(frame);
+        let (job, mut change) =
+            (self.outlet.reader.current(), self.swap.as_mut().map(|swap| &mut swap.change));
+        let Renderer { blocks, buses, .. } = &mut self.renderer;
+        let mut mixed = 0;
+        if let Some(job) = job {
+            buses.with(change.as_deref_mut()).for_each(|bus| bus.steer(&job.steering));
+            // A mix may be from before speakers were added.
+            if let Some(blocks) = blocks.get_mut(..job.mix.outputs()) {
+                job.mix.run(self.cpu, blocks);
+                mixed = blocks.len();
+            }
+        }
+        blocks[mixed..].fill(Block::SILENCE);
+        if let Some(change) = change {
+            self.renderer.approach(change, job.map_or(0, |job| job.revision));
+        }
+    }
+}
+
 impl Render for Stream {
     fn restart(&mut self) {
         self.outlet.reader.restart();
@@ -74,35 +98,25 @@ impl Render for Stream {
         self.swap.iter_mut().for_each(|swap| swap.change.clear());
     }
 
-    fn block(&mut self, frame: i64, ports: &Ports) -> &[Block] {
-        self.margin = self.outlet.margin(frame).into_iter().chain(self.margin).min();
-        let Outlet { reader, spent, .. } = &mut self.outlet;
-        let mut revision = 0;
-        let Renderer { blocks, buses, .. } = &mut self.renderer;
-        reader.play(frame, blocks, |job, blocks| {
-            revision = job.revision;
-            let change = self.swap.as_mut().map(|swap| &mut swap.change);
-            buses.with(change).for_each(|bus| bus.steer(&job.steering));
-            // A mix may be from before speakers were added.
-            if let Some((old, added)) = blocks.split_at_mut_checked(job.mix.outputs()) {
-                job.mix.run(self.cpu, old);
-                job.mix.run_live(self.cpu, |slot| ports.line(slot, frame), old);
-                added.fill(Block::SILENCE);
-            } else {
-                blocks.fill(Block::SILENCE);
-            }
-        });
-        match &mut self.swap {
-            None => self.renderer.render(),
-            Some(swap) => {
-                if self.renderer.render_changing(&mut swap.change, revision) {
-                    self.trim = swap.trim;
-                    // Room for it was left when it was taken up.
-                    self.swap.take().into_iter().for_each(|swap| _ = spent.push(swap));
-                }
+    fn render(&mut self, frame: i64, span: Span, ports: &Ports) -> &[Block] {
+        if span.is_first() {
+            self.begin(frame);
+        }
+        let (reader, blocks) = (&self.outlet.reader, self.renderer.inputs());
+        if let Some(job) = reader.current().filter(|job| job.mix.outputs() <= blocks.len()) {
+            job.mix.run_live(self.cpu, |slot| ports.line(slot, frame, span), blocks, span);
+        }
+        reader.fade(blocks, span);
+        self.renderer.render(span, self.swap.as_mut().map(|swap| &mut swap.change));
+        if span.is_last() {
+            self.meters.show_levels(self.renderer.levels());
+            if let Some(mut swap) = self.swap.take_if(|swap| swap.change.is_made()) {
+                self.renderer.adopt(&mut swap.change);
+                self.trim = swap.trim;
+                // Room for it was left when it was taken up.
+                _ = self.outlet.spent.push(swap);
             }
         }
-        self.meters.show_levels(self.renderer.levels());
         self.renderer.outputs()
     }
 }

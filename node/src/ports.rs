@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use periphon_card::Source;
 use periphon_clock::{Feed, Position};
-use periphon_dsp::{BLOCK, Block, CHUNK, Chunk, Cpu, Fade, REACH, Resampler, Tape};
+use periphon_dsp::{BLOCK, Block, CHUNK, Chunk, Cpu, Fade, REACH, Resampler, Span, Tape, local_span};
 
 use crate::Setup;
 
@@ -34,7 +34,9 @@ pub(crate) struct Ports {
     chunks: Vec<Chunk>,
     /// The first timeline frame that the tapes do not have, once they have begun.
     next: Option<i64>,
-    /// How many frames old the samples of a block are. A block is rendered whole before its first frame is
+    /// How many frames are rendered at a time, if there are any inputs.
+    span: usize,
+    /// How many frames old the samples of a span are. A span is rendered whole before its first frame is
     /// heard, and both the outputs' resampler and a delayed route read ahead.
     lag: usize,
     history: usize,
@@ -45,7 +47,9 @@ pub(crate) struct Ports {
 impl Ports {
     /// For a setup's inputs from `first` on. `reach` is that of the outputs' follower.
     pub fn new(setup: &Setup, first: usize, card_rate: u32, reach: usize) -> Self {
-        let (numbers, history, lag) = (&setup.local_inputs[first..], setup.history(), BLOCK + reach + REACH);
+        let (numbers, history, span) =
+            (&setup.local_inputs[first..], setup.history(), local_span(setup.sample_rate));
+        let lag = span + reach + REACH;
         // After a jump, a block is asked for that began up to a block and a reach before the chunk being read.
         let chunk = (1.01 * CHUNK as f64 * f64::from(setup.sample_rate) / f64::from(card_rate)) as usize + 2;
         let kept = history + lag + BLOCK + reach + chunk + 2;
@@ -56,6 +60,7 @@ impl Ports {
             resampler: Resampler::new(numbers.len(), card_rate, setup.sample_rate),
             chunks: vec![[0.0; CHUNK]; numbers.len()],
             next: None,
+            span,
             lag,
             history,
             kept,
@@ -93,11 +98,13 @@ impl Ports {
         }
     }
 
-    /// An input's samples for the block at `frame`, with all that a delayed route may read. None if it is silent.
-    pub fn line(&self, slot: usize, frame: i64) -> Option<&[f32]> {
+    /// An input's samples for a span of the block at `frame`, with all that a delayed route may read. None if it is
+    /// silent.
+    pub fn line(&self, slot: usize, frame: i64, span: Span) -> Option<&[f32]> {
+        let frame = frame + span.start as i64;
         let port = self.ports.get(slot).filter(|port| port.silent < self.kept)?;
         let back = usize::try_from(self.next? - frame + (self.lag + self.history) as i64).ok()?;
-        (back <= self.kept).then(|| port.tape.last(back))?.get(..self.history + BLOCK + REACH)
+        (back <= self.kept).then(|| port.tape.last(back))?.get(..self.history + span.frames().len() + REACH)
     }
 
     /// Forgets the past, for a jump on the timeline.
@@ -129,7 +136,8 @@ impl Ports {
 pub(crate) trait Render {
     fn restart(&mut self);
 
-    fn block(&mut self, frame: i64, ports: &Ports) -> &[Block];
+    /// Renders a span of the block at `frame`.
+    fn render(&mut self, frame: i64, span: Span, ports: &Ports) -> &[Block];
 }
 
 /// One of those for the length of a cycle, with that cycle's input.
@@ -149,8 +157,11 @@ impl<R: Render> Feed for Fed<'_, '_, R> {
         self.ports.capture(self.source, frames, position, step);
     }
 
-    fn block(&mut self, frame: i64) -> &[Block] {
-        self.stream.block(frame, self.ports)
+    fn next(&mut self, frame: i64) -> (&[Block], Span) {
+        let start = frame.rem_euclid(BLOCK as i64) as usize;
+        let span =
+            Span { start, end: if self.ports.ports.is_empty() { BLOCK } else { start + self.ports.span } };
+        (self.stream.render(frame - start as i64, span, self.ports), span)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use periphon_dsp::{BLOCK, Block, Cpu, Limiter, REACH};
+use periphon_dsp::{Block, Cpu, Limiter, REACH, Span};
 use periphon_proto::{self as proto, bounds};
 
 use crate::bus::Bus;
@@ -16,7 +16,7 @@ struct Slot {
     /// None if only buses hear it.
     limiter: Option<Limiter>,
     limiter_gain: f32,
-    /// Its chain has run on the current block.
+    /// Its chain has run on the current span.
     done: bool,
 }
 
@@ -88,32 +88,28 @@ impl Renderer {
         }
     }
 
-    /// Runs the inputs through the buses and the chains.
-    pub fn render(&mut self) {
-        self.run(None);
-    }
-
-    /// The same while a change is under way, for a block of this revision. True once the change is made.
-    pub(crate) fn render_changing(&mut self, change: &mut Change, revision: u32) -> bool {
+    /// Moves a change that is under way on to a block of this revision.
+    pub(crate) fn approach(&mut self, change: &mut Change, revision: u32) {
         if change.advance(revision) {
             let limiters = self.slots.iter_mut().flat_map(|slot| &mut slot.limiter);
             limiters.for_each(|limiter| limiter.set_ceiling(change.ceiling));
         }
-        self.run(Some(change));
-        if change.is_made() {
-            for entry in &mut change.entries {
-                let Some(slot) = self.slots.get_mut(entry.slot) else { continue };
-                entry.chain.iter_mut().for_each(|chain| std::mem::swap(chain, &mut slot.chain));
-                slot.gain = entry.gain;
-            }
-            for (old, new) in self.buses.0.iter_mut().zip(&mut change.buses) {
-                new.iter_mut().for_each(|new| std::mem::swap(old, new));
-            }
-        }
-        change.is_made()
     }
 
-    fn run(&mut self, mut change: Option<&mut Change>) {
+    /// Goes on with what a change has brought, once it is made, and leaves it with what it replaces.
+    pub(crate) fn adopt(&mut self, change: &mut Change) {
+        for entry in &mut change.entries {
+            let Some(slot) = self.slots.get_mut(entry.slot) else { continue };
+            entry.chain.iter_mut().for_each(|chain| std::mem::swap(chain, &mut slot.chain));
+            slot.gain = entry.gain;
+        }
+        for (old, new) in self.buses.0.iter_mut().zip(&mut change.buses) {
+            new.iter_mut().for_each(|new| std::mem::swap(old, new));
+        }
+    }
+
+    /// Runs a span of the inputs through the buses and the chains, and through those of a change that is under way.
+    pub fn render(&mut self, span: Span, mut change: Option<&mut Change>) {
         let Self { cpu, slots, blocks, buses, outputs, .. } = self;
         slots.iter_mut().for_each(|slot| slot.done = false);
         for (place, bus) in buses.0.iter_mut().enumerate() {
@@ -121,24 +117,27 @@ impl Renderer {
             let mut next = change.as_mut().and_then(|change| change.buses[place].take());
             for &index in bus.iter().chain(next.iter().flatten()).flat_map(|bus| &bus.reads) {
                 if let Some((slot, block)) = slots.get_mut(index).zip(blocks.get_mut(index)) {
-                    slot.run(*cpu, index, block, change.as_deref_mut());
+                    slot.run(*cpu, index, block, span, change.as_deref_mut());
                 }
             }
             let fading = change.as_deref().filter(|_| next.is_some());
-            bus.iter_mut().for_each(|bus| bus.run(*cpu, blocks, [None, fading.map(|change| &change.under)]));
+            bus.iter_mut()
+                .for_each(|bus| bus.run(*cpu, blocks, span, [None, fading.map(|change| &change.under)]));
             if let Some(change) = &mut change {
                 next.iter_mut()
                     .flatten()
-                    .for_each(|bus| bus.run(*cpu, blocks, [Some(&change.onto), Some(&change.over)]));
+                    .for_each(|bus| bus.run(*cpu, blocks, span, [Some(&change.onto), Some(&change.over)]));
                 change.buses[place] = next;
             }
         }
         for (index, (slot, block)) in slots.iter_mut().zip(&mut *blocks).enumerate() {
-            slot.run(*cpu, index, block, change.as_deref_mut());
+            slot.run(*cpu, index, block, span, change.as_deref_mut());
         }
         if outputs.len() < blocks.len() {
             let heard = slots.iter().zip(&*blocks).filter(|(slot, _)| slot.limiter.is_some());
-            outputs.iter_mut().zip(heard).for_each(|(output, (_, block))| *output = *block);
+            outputs.iter_mut().zip(heard).for_each(|(output, (_, block))| {
+                output[span.frames()].copy_from_slice(&block[span.frames()])
+            });
         }
     }
 
@@ -186,8 +185,8 @@ impl Renderer {
 }
 
 impl Slot {
-    /// Runs its block through its chain, unless it has been.
-    fn run(&mut self, cpu: Cpu, index: usize, block: &mut Block, change: Option<&mut Change>) {
+    /// Runs a span of its block through its chain, unless it has been.
+    fn run(&mut self, cpu: Cpu, index: usize, block: &mut Block, span: Span, change: Option<&mut Change>) {
         if std::mem::replace(&mut self.done, true) {
             return;
         }
@@ -197,26 +196,29 @@ impl Slot {
         });
         if let Some((entry, onto, over, under)) = changing {
             let new = entry.chain.as_mut().map(|chain| {
-                let mut new = Block(std::array::from_fn(|frame| block[frame] * onto[frame]));
-                chain.process(cpu, &mut new);
+                let mut new = *block;
+                new.weigh(onto, span);
+                chain.process(cpu, &mut new, span);
                 new
             });
-            self.chain.process(cpu, block);
+            self.chain.process(cpu, block, span);
             let new = new.unwrap_or(*block);
-            for frame in 0..BLOCK {
+            for frame in span.frames() {
                 block[frame] =
                     block[frame] * self.gain * under[frame] + new[frame] * entry.gain * over[frame];
             }
         } else {
-            self.chain.process(cpu, block);
+            self.chain.process(cpu, block, span);
             if self.gain != 1.0 {
-                block.iter_mut().for_each(|sample| *sample *= self.gain);
+                block[span.frames()].iter_mut().for_each(|sample| *sample *= self.gain);
             }
         }
+        let (samples, so_far) =
+            (&mut block[span.frames()], if span.is_first() { 1.0 } else { self.limiter_gain });
         match &mut self.limiter {
-            Some(limiter) => self.limiter_gain = limiter.process(cpu, block),
+            Some(limiter) => self.limiter_gain = limiter.process(cpu, samples).min(so_far),
             // Filters would carry what is not a number on for seconds.
-            None => _ = cpu.sanitize(&mut block[..]),
+            None => _ = cpu.sanitize(samples),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use periphon_dsp::{Block, Cpu, Mix};
+use periphon_dsp::{Block, Cpu, Mix, Span};
 use periphon_proto as proto;
 
 use crate::{Intake, Library, Malformed, Renderer, Setup};
@@ -39,7 +39,7 @@ impl Unclocked {
         let whole = self.intake.prepare(block, &mut self.mix)?;
         self.mix.run(self.cpu, self.renderer.inputs());
         self.renderer.steer(&block.steering);
-        self.renderer.render();
+        self.renderer.render(Span::WHOLE, None);
         Ok(whole)
     }
 

@@ -295,6 +295,27 @@ fn a_room_is_added_changed_and_removed_while_it_plays_with_no_click() {
 }
 
 #[test]
+fn a_decoded_room_moves_onto_the_speakers_that_are_left_when_a_node_dies() {
+    let sources = json!([{"id": 1, "file": "noise.wav", "loop": true, "room_db": 0, "dry": false}]);
+    let room = json!({"type": "foa", "ir": "hall.wav"});
+    let mut site = Site::new(json!({"speakers": quad("baaa"), "sources": sources, "room": room}));
+    write(&site.path().join("hall.wav"), 4, 48_000, waves(&[[20.0, 1.0, 45.0, 0.0]]).as_flattened());
+    let begun = site.play(&[("a", 0.0), ("b", 0.0)]);
+    let lost = site.recording("b", begun + 0.5);
+    let healed = site.until("b", "lost") + LATENCY_S + 0.5;
+    let left = site.recording("a", healed + 0.5);
+    let total = |heard: &Recording, when: f64| -> f64 {
+        (0..heard.channels.len()).map(|channel| power(heard.span(channel, when, 0.4))).sum()
+    };
+    let before = total(&left, begun) + total(&lost, begun);
+    let (share_db, after_db) = (db(total(&left, begun) / before), db(total(&left, healed) / before));
+    assert!(
+        share_db < -3.0 && after_db > share_db + 2.0 && after_db < 3.0,
+        "{share_db} dB, then {after_db} dB"
+    );
+}
+
+#[test]
 fn the_commands_report_plot_and_write_what_a_render_plays() {
     let studio = studio(json!({"room": {"type": "sirr", "ir": "hall.wav"}}), &laird(-110.0));
     let run = |args: &str| {

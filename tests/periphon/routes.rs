@@ -15,7 +15,7 @@ use crate::support::site::*;
 use crate::support::*;
 
 /// From a node's input to its output at 48 kHz, beyond the card's own latency.
-const THROUGH_FRAMES: f64 = 433.0;
+const THROUGH_FRAMES: f64 = 241.0;
 
 fn sim_fed(site: &mut Site, name: &str, ppm: f64) {
     let command = site.sim_command(name, ppm, &[&SIM[..], &["--sim-input", "noise.wav"]].concat());

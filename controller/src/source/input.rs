@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use periphon_card::{Capture, Card, Worker, jack};
 use periphon_clock::{Aim, BufferReader, BufferWriter, CardClock, Cycle, Feed, Follower, Line, buffer};
-use periphon_dsp::{BLOCK, Block, Cpu};
+use periphon_dsp::{BLOCK, Block, Cpu, Span};
 use periphon_show::{Audio, Show};
 use rtrb::{Consumer, Producer, RingBuffer};
 use tracing::{info, warn};
@@ -80,11 +80,16 @@ impl Feed for Gathered {
         self.reader.restart();
     }
 
-    fn block(&mut self, frame: i64) -> &[Block] {
-        self.reader.play(frame, &mut self.blocks, |blocks, out| out.copy_from_slice(blocks));
+    fn next(&mut self, frame: i64) -> (&[Block], Span) {
+        self.reader.advance(frame);
+        match self.reader.current() {
+            Some(blocks) => self.blocks.copy_from_slice(blocks),
+            None => self.blocks.fill(Block::SILENCE),
+        }
+        self.reader.fade(&mut self.blocks, Span::WHOLE);
         // One bad sample would spread through the resampler.
         self.blocks.iter_mut().for_each(|block| _ = self.cpu.sanitize(&mut block[..]));
-        &self.blocks
+        (&self.blocks, Span::WHOLE)
     }
 }
 

@@ -4,6 +4,8 @@
 //! partition's result is not needed until it has had as many blocks to work in as it spans, so each block
 //! does an equal share. No other thread is involved.
 //!
+//! A block that comes in spans has its head convolved again with each, with silence for what is still to come.
+//!
 //! Each input is transformed once and each output once, however many filters lie between them, and an
 //! input that has been silent for the length of its filters costs nothing.
 
@@ -15,7 +17,7 @@ use std::sync::Arc;
 
 pub use self::kernel::Kernel;
 use self::round::Round;
-use crate::{BLOCK, Block, Cpu, Tape};
+use crate::{BLOCK, Block, Cpu, Span, Tape};
 
 /// A filter from one input, which adds to one output.
 #[derive(Clone)]
@@ -58,28 +60,30 @@ impl Convolver {
         Self::new(&[Path { input: 0, output: 0, kernel }], phase)
     }
 
-    /// Takes the next block of each input, and overwrites `outputs`. There must be as many as the paths name.
-    pub fn process(&mut self, cpu: Cpu, inputs: &[Block], outputs: &mut [Block]) {
-        self.take(cpu, inputs);
-        self.give(cpu, outputs);
+    /// Takes the next span of each input, and overwrites that of `outputs`. There must be as many as the paths name.
+    pub fn process(&mut self, cpu: Cpu, inputs: &[Block], outputs: &mut [Block], span: Span) {
+        self.take(cpu, inputs, span);
+        self.give(cpu, outputs, span);
     }
 
     /// The same in place, for one channel.
-    pub fn filter(&mut self, cpu: Cpu, block: &mut Block) {
-        self.take(cpu, std::slice::from_ref(block));
-        self.give(cpu, std::slice::from_mut(block));
+    pub fn filter(&mut self, cpu: Cpu, block: &mut Block, span: Span) {
+        self.take(cpu, std::slice::from_ref(block), span);
+        self.give(cpu, std::slice::from_mut(block), span);
     }
 
-    fn take(&mut self, cpu: Cpu, blocks: &[Block]) {
+    fn take(&mut self, cpu: Cpu, blocks: &[Block], span: Span) {
         for (input, block) in self.inputs.iter_mut().zip(blocks) {
-            input.quiet = if cpu.peak(&block[..]) == 0.0 { input.quiet.saturating_add(BLOCK) } else { 0 };
-            input.tape.push(&block[..]);
+            let samples = &block[span.frames()];
+            input.quiet =
+                if cpu.peak(samples) == 0.0 { input.quiet.saturating_add(samples.len()) } else { 0 };
+            input.tape.push(samples);
         }
     }
 
-    fn give(&mut self, cpu: Cpu, outputs: &mut [Block]) {
-        outputs.fill(Block::SILENCE);
-        self.rounds.iter_mut().for_each(|round| round.step(cpu, &self.inputs, outputs));
+    fn give(&mut self, cpu: Cpu, outputs: &mut [Block], span: Span) {
+        outputs.iter_mut().for_each(|output| output[span.frames()].fill(0.0));
+        self.rounds.iter_mut().for_each(|round| round.step(cpu, &self.inputs, outputs, span));
     }
 
     /// Forgets the past, in a time that does not grow with the filters.

@@ -6,7 +6,7 @@ use periphon_fft::{Complex32, Forward, Inverse};
 
 use super::products::{Bins, History, Products, runs, scatter};
 use super::{Input, Path};
-use crate::{BLOCK, Block, Cpu};
+use crate::{BLOCK, Block, Cpu, Span};
 
 /// One output, and the paths to it that are long enough to have partitions of this size.
 struct Sum {
@@ -79,42 +79,54 @@ impl Round {
         self.histories.get(input).is_some_and(|history| history.depth > 0)
     }
 
-    /// Does one block's share, and adds to `outputs`.
-    pub fn step(&mut self, cpu: Cpu, inputs: &[Input], outputs: &mut [Block]) {
-        let (step, steps) = (self.step, self.size / BLOCK);
-        if step == 0 {
-            self.making ^= 1;
-            self.transform(inputs);
+    /// Adds a span to `outputs`, and with a block's last does that block's share of the work.
+    pub fn step(&mut self, cpu: Cpu, inputs: &[Input], outputs: &mut [Block], span: Span) {
+        let (step, steps, all) = (self.step, self.size / BLOCK, self.sums.len() * runs(self.size));
+        if steps == 1 {
+            // The head is played as soon as it is made.
+            self.transform(inputs, span);
+            self.multiply(cpu, 0, all);
+            return self.play(self.making, 0, outputs, span);
         }
-        // The head must be played in the block that it is made in; the rest was made in the last round.
-        let (share, shares, played) = if steps > 1 {
-            (step.checked_sub(1), steps - 1, self.making ^ 1)
-        } else {
-            (Some(0), 1, self.making)
-        };
-        if let Some(share) = share {
-            let all = self.sums.len() * runs(self.size);
-            self.multiply(cpu, all * share / shares, all * (share + 1) / shares);
+        self.play(self.making ^ 1, step * BLOCK, outputs, span);
+        if !span.is_last() {
+            return;
         }
-        for sum in &self.sums {
-            let samples = sum.results[played].get(step * BLOCK..).unwrap_or_default();
-            outputs[sum.output].iter_mut().zip(samples).for_each(|(out, sample)| *out += sample);
+        match step.checked_sub(1) {
+            None => self.transform(inputs, Span::WHOLE),
+            Some(share) => self.multiply(cpu, all * share / (steps - 1), all * step / (steps - 1)),
         }
         self.step = (step + 1) % steps;
+        self.making ^= usize::from(self.step == 0);
     }
 
-    fn transform(&mut self, inputs: &[Input]) {
+    fn play(&self, result: usize, offset: usize, outputs: &mut [Block], span: Span) {
+        for sum in &self.sums {
+            let samples = sum.results[result].get(offset + span.start..).unwrap_or_default();
+            outputs[sum.output][span.frames()]
+                .iter_mut()
+                .zip(samples)
+                .for_each(|(out, sample)| *out += sample);
+        }
+    }
+
+    /// Takes the spectrum of each input up to the end of the span. It replaces that of an earlier span of the block.
+    fn transform(&mut self, inputs: &[Input], span: Span) {
         for (history, input) in self.histories.iter_mut().zip(inputs).filter(|(history, _)| history.depth > 0)
         {
             if input.quiet >= (history.depth + 1) * self.size {
                 history.valid = 0;
                 continue;
             }
-            self.window.copy_from_slice(input.tape.last(2 * self.size));
+            let (known, to_come) = self.window.split_at_mut(2 * self.size - BLOCK + span.end);
+            known.copy_from_slice(input.tape.last(known.len()));
+            to_come.fill(0.0);
             // The lengths are the plan's own.
             _ = self.forward.process_with_scratch(&mut self.window, &mut self.spectrum, &mut self.scratch);
-            history.newest = (history.newest + history.depth - 1) % history.depth;
-            history.valid = history.depth.min(history.valid + 1);
+            if span.is_first() || history.valid == 0 {
+                history.newest = (history.newest + history.depth - 1) % history.depth;
+                history.valid = history.depth.min(history.valid + 1);
+            }
             scatter(&self.spectrum, &mut history.spectra[history.newest..], history.depth);
         }
     }

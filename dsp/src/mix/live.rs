@@ -4,7 +4,7 @@ use pulp::{Simd, WithSimd};
 
 use super::{DelayedRoute, Mix, Ramp, accumulate};
 use crate::delay::ReadLate;
-use crate::{BLOCK, Block, Cpu, REACH};
+use crate::{Block, Cpu, REACH, Span};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LiveRoute {
@@ -26,12 +26,18 @@ impl Mix {
         }
     }
 
-    /// Adds the live routes to `outputs`.
+    /// Adds the live routes to a span of `outputs`.
     ///
-    /// `line` gives an input's samples as [`add_delayed`](Self::add_delayed) takes them, or none if it is silent.
-    pub fn run_live<'a>(&self, cpu: Cpu, line: impl Fn(usize) -> Option<&'a [f32]>, outputs: &mut [Block]) {
+    /// `line` gives an input's span as [`add_delayed`](Self::add_delayed) takes a block, or none if it is silent.
+    pub fn run_live<'a>(
+        &self,
+        cpu: Cpu,
+        line: impl Fn(usize) -> Option<&'a [f32]>,
+        outputs: &mut [Block],
+        span: Span,
+    ) {
         if !self.live.is_empty() {
-            cpu.run(Run { mix: self, line, outputs });
+            cpu.run(Run { mix: self, line, outputs, span });
         }
     }
 }
@@ -40,6 +46,7 @@ struct Run<'a, F> {
     mix: &'a Mix,
     line: F,
     outputs: &'a mut [Block],
+    span: Span,
 }
 
 impl<'a, F: Fn(usize) -> Option<&'a [f32]>> WithSimd for Run<'_, F> {
@@ -47,18 +54,17 @@ impl<'a, F: Fn(usize) -> Option<&'a [f32]>> WithSimd for Run<'_, F> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let mut late = Block::SILENCE;
+        let (mut late, span) = (Block::SILENCE, self.span);
         for &LiveRoute { input, route, hold } in &self.mix.live {
             let Some(line) = (self.line)(input) else { continue };
-            let samples = match line[..line.len() - REACH].last_chunk::<BLOCK>() {
-                Some(block) if route.frames == Ramp::steady(0.0) => block,
-                _ => {
-                    let frames = Ramp { start: route.frames.start.into(), end: route.frames.end.into() };
-                    ReadLate { sinc: self.mix.sinc, line, frames, hold, out: &mut late }.with_simd(simd);
-                    &late
-                }
+            let samples = if route.frames == Ramp::steady(0.0) {
+                &line[line.len() - REACH - span.frames().len()..line.len() - REACH]
+            } else {
+                let frames = Ramp { start: route.frames.start.into(), end: route.frames.end.into() };
+                ReadLate { sinc: self.mix.sinc, line, frames, hold, span, out: &mut late }.with_simd(simd);
+                &late[span.frames()]
             };
-            accumulate(simd, samples, route.gain, hold, &mut self.outputs[route.output as usize]);
+            accumulate(simd, samples, route.gain, hold, span, &mut self.outputs[route.output as usize]);
         }
     }
 }

@@ -12,7 +12,7 @@ pub use self::patch::Patch;
 use crate::cpu::{load, store};
 use crate::delay::{ReadLate, interpolator};
 use crate::sinc::Sinc;
-use crate::{BLOCK, Block, Cpu, REACH};
+use crate::{BLOCK, Block, Cpu, REACH, Span};
 
 /// How far through the block each frame is.
 static PROGRESS: Block = {
@@ -146,12 +146,12 @@ impl Mix {
     ///
     /// `line` holds the block, [`REACH`] frames after it, and before it [`REACH`] more than the longest delay.
     pub fn add_delayed(&mut self, line: &[f32], routes: impl IntoIterator<Item = DelayedRoute>) {
-        let span = self.lines.len()..self.lines.len() + line.len();
+        let place = self.lines.len()..self.lines.len() + line.len();
         let delays = 0.0..=(line.len() - BLOCK - 2 * REACH) as f32;
         self.lines.extend_from_slice(line);
         for route in routes.into_iter().filter(|route| route.gain != Ramp::steady(0.0)) {
             assert!(delays.contains(&route.frames.start) && delays.contains(&route.frames.end));
-            self.delayed.push((span.clone(), route, self.hold));
+            self.delayed.push((place.clone(), route, self.hold));
         }
     }
 
@@ -175,20 +175,15 @@ impl WithSimd for Run<'_> {
         let Self { mix, outputs } = self;
         mix.dense.overwrite(simd, outputs);
         for route in &mix.sparse {
-            accumulate(
-                simd,
-                &mix.inputs[route.input],
-                route.gain,
-                route.hold,
-                &mut outputs[route.output as usize],
-            );
+            let (input, output) = (&mix.inputs[route.input], &mut outputs[route.output as usize]);
+            accumulate(simd, &input[..], route.gain, route.hold, Span::WHOLE, output);
         }
         let mut late = Block::SILENCE;
-        for &(ref span, route, hold) in &mix.delayed {
+        for &(ref place, route, hold) in &mix.delayed {
+            let (line, span) = (&mix.lines[place.clone()], Span::WHOLE);
             let frames = Ramp { start: route.frames.start.into(), end: route.frames.end.into() };
-            ReadLate { sinc: mix.sinc, line: &mix.lines[span.clone()], frames, hold, out: &mut late }
-                .with_simd(simd);
-            accumulate(simd, &late, route.gain, hold, &mut outputs[route.output as usize]);
+            ReadLate { sinc: mix.sinc, line, frames, hold, span, out: &mut late }.with_simd(simd);
+            accumulate(simd, &late[..], route.gain, hold, span, &mut outputs[route.output as usize]);
         }
     }
 }
@@ -199,16 +194,17 @@ fn haste(hold: usize) -> f32 {
     BLOCK as f32 / (BLOCK - hold) as f32
 }
 
+/// Adds `input`, which is as long as the span.
 #[inline(always)]
-fn accumulate<S: Simd>(simd: S, input: &[f32; BLOCK], gain: Ramp<f32>, hold: usize, output: &mut Block) {
+fn accumulate<S: Simd>(simd: S, input: &[f32], gain: Ramp<f32>, hold: usize, span: Span, output: &mut Block) {
     let (start, change) =
         (simd.splat_f32s(gain.start), simd.splat_f32s((gain.end - gain.start) * haste(hold)));
-    let (held, zero) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0));
-    for vector in 0..BLOCK / S::F32_LANES {
-        let at = vector * S::F32_LANES;
-        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(&PROGRESS[..], at), held), zero);
+    let (held, zero, lanes) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0), S::F32_LANES);
+    let inputs = input.chunks_exact(lanes).zip(PROGRESS[span.frames()].chunks_exact(lanes));
+    for (output, (input, progress)) in output[span.frames()].chunks_exact_mut(lanes).zip(inputs) {
+        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(progress, 0), held), zero);
         let gain = simd.mul_add_e_f32s(change, progress, start);
-        let sum = simd.mul_add_e_f32s(gain, load::<S>(&input[..], at), load::<S>(&output[..], at));
-        store::<S>(&mut output[..], at, sum);
+        let sum = simd.mul_add_e_f32s(gain, load::<S>(input, 0), load::<S>(output, 0));
+        store::<S>(output, 0, sum);
     }
 }

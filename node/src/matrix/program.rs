@@ -2,7 +2,7 @@
 
 use periphon_card::{Sink, Source};
 use periphon_clock::{Aim, Follower, Position};
-use periphon_dsp::{BLOCK, Block, Cpu, Mix};
+use periphon_dsp::{BLOCK, Block, Cpu, Mix, Span};
 use rtrb::{Consumer, RingBuffer};
 
 use super::Board;
@@ -74,12 +74,9 @@ impl Program for Matrix {
     }
 }
 
-impl Render for Stream {
-    fn restart(&mut self) {
-        self.renderer.clear();
-    }
-
-    fn block(&mut self, frame: i64, ports: &Ports) -> &[Block] {
+impl Stream {
+    /// Makes the routes of the next block.
+    fn begin(&mut self) {
         if let Ok(changes) = self.changes.read_chunk(self.changes.slots()) {
             changes.into_iter().for_each(|(index, goal)| self.points[index].set(goal, self.ramp_blocks));
         }
@@ -91,10 +88,21 @@ impl Render for Stream {
                 }
             }
         }
-        let blocks = self.renderer.inputs();
-        blocks.fill(Block::SILENCE);
-        self.mix.run_live(self.cpu, |slot| ports.line(slot, frame), blocks);
-        self.renderer.render();
+        self.renderer.inputs().fill(Block::SILENCE);
+    }
+}
+
+impl Render for Stream {
+    fn restart(&mut self) {
+        self.renderer.clear();
+    }
+
+    fn render(&mut self, frame: i64, span: Span, ports: &Ports) -> &[Block] {
+        if span.is_first() {
+            self.begin();
+        }
+        self.mix.run_live(self.cpu, |slot| ports.line(slot, frame, span), self.renderer.inputs(), span);
+        self.renderer.render(span, None);
         self.renderer.outputs()
     }
 }

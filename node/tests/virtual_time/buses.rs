@@ -4,6 +4,7 @@ use periphon_dsp::BLOCK;
 use periphon_node::Setup;
 use periphon_proto as proto;
 
+use crate::local::route;
 use crate::world::{RATE, World, input, setup};
 use crate::{surprises, tone};
 
@@ -66,7 +67,28 @@ fn a_bus_is_replaced_with_neither_a_gap_nor_a_click_nor_an_allocation() {
     let (mut heard, mut tone) = (Vec::new(), tone(300.0));
     World { seconds: 7.0, first: with_bus(0, 2), edits: edits.collect(), ..World::default() }
         .play(|frame| to_bus(tone(frame)), |samples, _| heard.extend(samples));
-    let roughest = surprises(&heard, 300.0).fold(0.0, f64::max);
+    assert_steady(&heard);
+}
+
+/// Blocks are then rendered in spans, and with this period the edits and turns arrive between any two of them.
+#[test]
+fn the_same_holds_for_a_nodes_own_input_while_the_bus_is_turned() {
+    let local = |revision, filter| proto::Setup { local_inputs: vec![3], ..with_bus(revision, filter) };
+    let edits = (1..=4)
+        .map(|revision| (3.0 + 0.7 * f64::from(revision), local(revision, 2 - u64::from(revision) % 2)));
+    let steering = |frame: i64| {
+        let turn = vec![if frame % 512 == 0 { 1.0 } else { 0.997 }];
+        [1, 2].map(|bus| proto::Steering { bus, turn: turn.clone(), ..Default::default() }).into()
+    };
+    let signal = |frame: i64| 0.5 * (std::f64::consts::TAU * frame as f64 / 160.0).sin() as f32;
+    let (first, edits, mut heard) = (local(0, 2), edits.collect(), Vec::new());
+    World { seconds: 7.0, period: 48, first, edits, steering, local: Some(signal), ..World::default() }
+        .play(|_| to_bus(vec![route(3, None)]), |samples, _| heard.extend(samples));
+    assert_steady(&heard);
+}
+
+fn assert_steady(heard: &[f32]) {
+    let roughest = surprises(heard, 300.0).fold(0.0, f64::max);
     assert!(roughest < 5e-4, "{roughest}");
     let peaks = heard[2 * 48_000..]
         .chunks_exact(160)

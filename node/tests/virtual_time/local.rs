@@ -7,14 +7,14 @@ use periphon_proto::{self as proto, ClockMode, input::Origin};
 use crate::world::{Crystal, Mishap, World, setup};
 
 /// With the card at the show's rate of 48 kHz.
-pub const THROUGH_FRAMES: f64 = 433.0;
+pub const THROUGH_FRAMES: f64 = 241.0;
 
 /// 100 Hz at 48 kHz, so that its phase shows the latency to within 480 frames, and 9 kHz on top.
 pub fn tones(frame: f64) -> f64 {
     0.4 * (TAU * frame / 480.0).sin() + 0.1 * (TAU * frame * 0.1875).sin()
 }
 
-fn route(port: u32, delay: Option<f32>) -> proto::Input {
+pub fn route(port: u32, delay: Option<f32>) -> proto::Input {
     let (origin, delay_start) = (Some(Origin::Local(port)), delay.into_iter().collect());
     proto::Input { id: 1, origin, targets: vec![0], gain_start: vec![1.0], delay_start, ..Default::default() }
 }
@@ -71,7 +71,7 @@ fn a_card_at_another_rate_has_a_steady_latency_too() {
         let ms = frames[0] / f64::from(card_rate) * 1e3;
         println!("{card_rate} Hz: {ms:.2} ms");
         assert!(frames.iter().all(|late| (late - frames[0]).abs() < 0.2), "{card_rate} Hz: {frames:?}");
-        assert!(ms < if card_rate == 8000 { 20.0 } else { 10.5 }, "{card_rate} Hz: {ms} ms");
+        assert!(ms < if card_rate == 8000 { 16.0 } else { 6.5 }, "{card_rate} Hz: {ms} ms");
     }
 }
 
