@@ -31,12 +31,12 @@ impl<'a> Tuner<'a> {
     /// All stages are linear and steady, so their order does not matter, and gains and delays can be summed.
     pub fn tune(&mut self, speaker: &Speaker, gain_db: f64, alignment: &Alignment) -> proto::Speaker {
         let rate = f64::from(self.show.sample_rate);
-        let (mut total_db, mut total_ms, mut inverted) = (gain_db, speaker.delay_ms, speaker.invert);
+        let (mut total_db, mut inverted) = (gain_db, speaker.invert);
         let (mut biquads, mut filters) = (Vec::new(), Vec::new());
         for stage in &speaker.dsp {
             match *stage {
                 Stage::Gain { gain_db } => total_db += gain_db,
-                Stage::Delay { delay_ms } => total_ms += delay_ms,
+                Stage::Delay { .. } => {}
                 Stage::Invert => inverted = !inverted,
                 Stage::Peak { hz, gain_db, q } => biquads.push(Biquad::peak(hz / rate, gain_db, q)),
                 Stage::LowShelf { hz, gain_db, q } => {
@@ -61,7 +61,7 @@ impl<'a> Tuner<'a> {
             biquads.extend(Biquad::linkwitz_riley(band, hz / rate, CROSSOVER_ORDER));
         }
         let size = 10f64.powf(total_db.min(LARGEST_GAIN_DB) / 20.0) * alignment.gain;
-        let delay_s = (total_ms - speaker.filter_latency_ms()) / 1e3 + alignment.delay_s;
+        let delay_s = (speaker.own_delay_ms() - speaker.filter_latency_ms()) / 1e3 + alignment.delay_s;
         let terms = |Biquad { b, a }: Biquad| proto::Biquad { terms: [&b[..], &a].concat() };
         proto::Speaker {
             name: speaker.name.clone(),

@@ -220,6 +220,12 @@ pub struct Speaker {
 }
 
 impl Speaker {
+    /// Its own delay, with those in its chain.
+    pub fn own_delay_ms(&self) -> f64 {
+        let of = |stage: &Stage| if let Stage::Delay { delay_ms } = stage { *delay_ms } else { 0.0 };
+        self.delay_ms + self.dsp.iter().map(of).sum::<f64>()
+    }
+
     /// The latency that its FIR filters declare.
     pub fn filter_latency_ms(&self) -> f64 {
         self.dsp

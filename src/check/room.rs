@@ -26,9 +26,11 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         messages.push("nothing is sent to the room; give a source `room_db: 0`".to_owned());
     }
     if let Some(trim) = room.trim.filter(|trim| trim.from_ms < trim.latency_ms) {
+        let is_local = show.sources.iter().any(|source| source.local().is_some());
+        let quicker = if is_local { "" } else { "use a `local` source, or " };
         messages.push(format!(
             "the room's first reflection is due after {:.1} ms, but the latency is {:.1} ms, so all of it is {:.1} ms late; \
-             use a `local` source and a shorter JACK period, or leave out more with `trim: {{from_ms: {:.0}}}`",
+             {quicker}leave out more with `trim: {{from_ms: {:.0}}}`",
             trim.from_ms,
             trim.latency_ms,
             trim.latency_ms - trim.from_ms,

@@ -233,8 +233,10 @@ fn a_hybrid_room_follows_the_listener_without_a_click_and_stays_put_as_they_turn
 fn a_live_players_reflection_reaches_the_centre_on_time_whatever_the_shows_latency() {
     let room = json!({"type": "sirr", "ir": "hall.wav", "trim": true});
     let sources = json!([{"id": 1, "local": 1, "room_db": 0, "dry": false}]);
+    let mut speakers = quad("aaaa");
+    speakers.as_array_mut().unwrap().iter_mut().for_each(|speaker| speaker["delay_ms"] = json!(4));
     let mut site =
-        Site::new(json!({"speakers": quad("aaaa"), "sources": sources, "room": room, "latency_ms": 700}));
+        Site::new(json!({"speakers": speakers, "sources": sources, "room": room, "latency_ms": 700}));
     let response = waves(&[[3.0, 1.0, 0.0, 0.0], [8.0, 0.6, 0.0, -60.0], [33.0, 0.5, 45.0, 0.0]]);
     write(&site.path().join("hall.wav"), 4, 48_000, response.as_flattened());
     site.controller();

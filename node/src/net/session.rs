@@ -49,6 +49,12 @@ pub(super) async fn play(
         return Err(Break::CardFailed("the card has stopped asking for audio".to_owned()));
     }
     info!("joined the controller at {address} with {} outputs", setup.channels().len());
+    if !setup.local_inputs.is_empty() && device.sample_rate < setup.sample_rate {
+        let rate = device.sample_rate;
+        warn!(
+            "the card is slower than the show, which makes `local` sources later; give the show `sample_rate: {rate}`"
+        );
+    }
 
     let mut ticks = tokio::time::interval(REPORT_EVERY);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);

@@ -148,5 +148,7 @@ fn latency_ms(show: &Show) -> f64 {
     // A send may be opened later, by OSC.
     let through = [true, false].into_iter().find_map(|sending| live(sending).reduce(f64::min));
     let filters = show.speakers.iter().map(crate::Speaker::filter_latency_ms).fold(0.0, f64::max);
-    through.map_or(0.0, |through| through + filters + 1e3 * show.radius() / show.speed_of_sound)
+    let mains = show.speakers.iter().filter(|speaker| speaker.role == crate::Role::Main);
+    let shared = mains.map(crate::Speaker::own_delay_ms).reduce(f64::min).unwrap_or(0.0);
+    through.map_or(0.0, |through| through + filters + shared + 1e3 * show.radius() / show.speed_of_sound)
 }
