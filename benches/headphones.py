@@ -1,8 +1,5 @@
 """64 moving sources to headphones, beside OpenAL Soft."""
 
-import tempfile
-from pathlib import Path
-
 import measure
 import openal
 
@@ -22,9 +19,8 @@ CASES = {
 def main() -> None:
     peer = openal.cpu_seconds(64)
     print(f"{'OpenAL Soft':36} {peer:.4f}")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        sources = measure.orbiting(folder, 64)
+    with measure.scratch() as folder:
+        sources = measure.orbiting(folder, measure.ring(64))
         for case, (speakers, flags) in CASES.items():
             own = measure.render(folder, {"speakers": measure.ring(speakers), "sources": sources}, *flags)
             print(f"{case:36} {own:.4f}  {own / peer:.2f} of OpenAL Soft's")

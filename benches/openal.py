@@ -5,9 +5,8 @@ import ctypes
 import math
 import time
 
-from measure import RATE, SECONDS, noise
+from measure import BLOCK, RATE, SECONDS, noise
 
-BLOCK = 256
 # From al.h, alc.h and alext.h.
 POSITION, LOOPING, BUFFER, MONO16 = 0x1004, 0x1007, 0x1009, 0x1101
 FREQUENCY, FORMAT_CHANNELS, FORMAT_TYPE, HRTF, STEREO, FLOAT = 0x1007, 0x1990, 0x1991, 0x1992, 0x1501, 0x1406
@@ -27,7 +26,11 @@ def cpu_seconds(count: int) -> float:
     if not has_hrtf.value:
         raise SystemExit("OpenAL Soft did not turn its HRTF on")
 
-    buffer, sources, samples = ctypes.c_uint(), (ctypes.c_uint * count)(), noise(2, 0.01)
+    buffer, sources, samples = (
+        ctypes.c_uint(),
+        (ctypes.c_uint * count)(),
+        noise(2, 327).astype("i2").tobytes(),
+    )
     al.alGenBuffers(1, ctypes.byref(buffer))
     al.alBufferData(buffer, MONO16, samples, len(samples), RATE)
     al.alGenSources(count, sources)
