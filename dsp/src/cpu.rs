@@ -35,6 +35,16 @@ impl Cpu {
         }
     }
 
+    /// AVX2, if it includes that.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn avx2(self) -> Option<pulp::x86::V3> {
+        match self.0 {
+            Arch::V4(simd) => Some(*simd),
+            Arch::V3(simd) => Some(simd),
+            _ => None,
+        }
+    }
+
     /// Runs a kernel compiled for this instruction set. All that it calls must be `#[inline(always)]`.
     #[inline(always)]
     pub(crate) fn run<K: WithSimd>(self, kernel: K) -> K::Output {

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use pulp::{Simd, WithSimd};
 
+use crate::shift::Shift;
 use crate::sinc::{self, Sinc};
 use crate::{BLOCK, Block, Cpu, Ramp, Span, Tape};
 
@@ -59,12 +60,18 @@ impl WithSimd for ReadLate<'_> {
 
 /// A steady delay of any length, which adds [`REACH`] frames of its own.
 #[derive(Debug)]
-pub struct Delay {
-    sinc: &'static Sinc,
-    tape: Tape,
-    /// How far back it reads.
-    length: usize,
-    frames: f64,
+pub struct Delay(Store);
+
+#[derive(Debug)]
+enum Store {
+    Short(Shift),
+    /// `length` is how far back it reads.
+    Long {
+        sinc: &'static Sinc,
+        tape: Tape,
+        length: usize,
+        frames: f64,
+    },
 }
 
 impl Delay {
@@ -73,18 +80,30 @@ impl Delay {
         // A delay that is whole but for rounding should pass samples untouched.
         let frames = if (frames - frames.round()).abs() < 1e-6 { frames.round() } else { frames };
         let length = frames.ceil() as usize + TAPS;
-        Self { sinc: interpolator(), tape: Tape::new(length + BLOCK), length, frames }
+        Self(if frames.fract() == 0.0 && length <= BLOCK {
+            Store::Short(Shift::new(frames as usize + REACH))
+        } else {
+            Store::Long { sinc: interpolator(), tape: Tape::new(length + BLOCK), length, frames }
+        })
     }
 
     /// Delays the next span in place.
     pub fn process(&mut self, cpu: Cpu, block: &mut Block, span: Span) {
-        self.tape.push(&block[span.frames()]);
-        let (line, frames) = (self.tape.last(self.length + span.frames().len()), Ramp::steady(self.frames));
-        cpu.run(ReadLate { sinc: self.sinc, line, frames, hold: 0, span, out: block });
+        match &mut self.0 {
+            Store::Short(shift) => shift.process(&mut block[span.frames()]),
+            Store::Long { sinc, tape, length, frames } => {
+                tape.push(&block[span.frames()]);
+                let (line, frames) = (tape.last(*length + span.frames().len()), Ramp::steady(*frames));
+                cpu.run(ReadLate { sinc, line, frames, hold: 0, span, out: block });
+            }
+        }
     }
 
     /// Forgets the past.
     pub fn clear(&mut self) {
-        self.tape.clear();
+        match &mut self.0 {
+            Store::Short(shift) => shift.clear(),
+            Store::Long { tape, .. } => tape.clear(),
+        }
     }
 }

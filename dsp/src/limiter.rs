@@ -8,7 +8,8 @@ use std::sync::LazyLock;
 use pulp::{Simd, WithSimd};
 
 use crate::delay::{TAPS, interpolator};
-use crate::{BLOCK, Block, Cpu, REACH, Tape, sinc};
+use crate::shift::Shift;
+use crate::{BLOCK, Block, Cpu, REACH, sinc};
 
 const STEP: usize = 16;
 const ATTACK_S: f64 = 0.0016;
@@ -50,7 +51,9 @@ pub struct Limiter {
     /// The ceiling that the samples in the look-ahead were measured against, and for how many more frames.
     former: (f32, usize),
     between: &'static Between,
-    tape: Tape,
+    shift: Shift,
+    /// The peak of the last span.
+    last_peak: f32,
     /// The least gain needed in the previous hold time, and so far in this one.
     needed: [f64; 2],
     hold_steps: usize,
@@ -71,7 +74,8 @@ impl Limiter {
             goal: ceiling,
             former: (ceiling, 0),
             between: &BETWEEN,
-            tape: Tape::new(latency + REACH + BLOCK),
+            shift: Shift::new(latency),
+            last_peak: 0.0,
             needed: [1.0; 2],
             hold_steps: (HOLD_S * steps_per_s).ceil() as usize,
             hold_age: 0,
@@ -105,22 +109,20 @@ impl Limiter {
         } else {
             self.ceiling = self.goal.max(CEILING_FALL.powf(count as f32 / BLOCK as f32) * self.ceiling);
         }
-        cpu.sanitize(block);
-        self.tape.push(block);
-        block.copy_from_slice(&self.tape.last(REACH + STEP * self.envelope.len() + count)[..count]);
+        let peak = cpu.sanitize(block);
+        let is_loud =
+            peak.max(std::mem::replace(&mut self.last_peak, peak)) * self.between.overshoot > self.ceiling;
+        let held = self.shift.held();
+        let peaks = is_loud
+            .then(|| cpu.run(StepPeaks { between: self.between, before: &held[held.len() - TAPS..], block }));
+        self.shift.process(block);
 
-        let line = self.tape.last(TAPS + count);
-        let peaks = if cpu.peak(line) * self.between.overshoot > self.ceiling {
-            cpu.run(StepPeaks { between: self.between, line })
-        } else {
-            [0.0; BLOCK / STEP]
-        };
         let at_rest = self.needed == [1.0; 2] && self.gain == 1.0;
-        if at_rest && peaks.iter().all(|&peak| peak <= self.ceiling) {
+        if at_rest && peaks.iter().flatten().all(|&peak| peak <= self.ceiling) {
             return 1.0;
         }
         let (mut least, bound) = (self.gain, self.bound());
-        for (samples, peak) in block.chunks_exact_mut(STEP).zip(peaks) {
+        for (samples, peak) in block.chunks_exact_mut(STEP).zip(peaks.unwrap_or_default()) {
             let (from, to) = (self.gain, self.next_gain(peak));
             for (frame, sample) in samples.iter_mut().enumerate() {
                 let gain = from + (to - from) * (frame as f32 / STEP as f32);
@@ -154,14 +156,15 @@ impl Limiter {
 
     /// Forgets the audio that it holds.
     pub fn clear(&mut self) {
-        self.tape.clear();
+        self.shift.clear();
     }
 }
 
-/// The true peak in each step of the span that lies [`REACH`] frames from both ends of `line`.
+/// The true peak in each step of a span, [`REACH`] frames late.
 struct StepPeaks<'a> {
     between: &'a Between,
-    line: &'a [f32],
+    before: &'a [f32],
+    block: &'a [f32],
 }
 
 impl WithSimd for StepPeaks<'_> {
@@ -171,11 +174,13 @@ impl WithSimd for StepPeaks<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let mut peaks = [0u32; BLOCK];
         let mut values = Block::SILENCE;
-        let values = &mut values[..self.line.len() - TAPS];
-        values.copy_from_slice(&self.line[REACH..self.line.len() - REACH]);
+        let (values, mut line) = (&mut values[..self.block.len()], [0.0; TAPS + BLOCK]);
+        line[..TAPS].copy_from_slice(self.before);
+        line[TAPS..][..values.len()].copy_from_slice(self.block);
+        values.copy_from_slice(&line[REACH..][..self.block.len()]);
         for phase in 0..OVERSAMPLING {
             if phase > 0 {
-                sinc::slide(simd, &self.between.kernels[phase - 1], &self.line[1..], values);
+                sinc::slide(simd, &self.between.kernels[phase - 1], &line[1..], values);
             }
             for (peak, value) in peaks.iter_mut().zip(&*values) {
                 *peak = value.abs().to_bits().max(*peak);

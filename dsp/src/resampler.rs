@@ -7,6 +7,7 @@ use std::f64::consts::TAU;
 
 use pulp::{Simd, WithSimd};
 
+use crate::cpu::{load, store};
 use crate::sinc::{self, Sinc, TAP_MULTIPLE};
 use crate::{BLOCK, Block, Cpu, Span, Tape};
 
@@ -17,6 +18,10 @@ pub const CHUNK: usize = 64;
 pub type Chunk = [f32; CHUNK];
 
 const REJECTION_DB: f64 = 122.0;
+/// With a step this near to 1, neighbouring frames read neighbouring samples, and are made a vector at a time.
+const NEARLY_EVEN: f64 = 5e-4;
+/// The channels that then share each load of the kernels.
+const GROUP: usize = 4;
 
 #[derive(Debug)]
 struct Channel {
@@ -137,17 +142,56 @@ impl WithSimd for Read<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        let is_even = (self.step - 1.0).abs() <= NEARLY_EVEN && self.frames.is_multiple_of(S::F32_LANES);
         // The usual length is spelt out, so that its loops unroll.
         match self.resampler.sinc.taps {
-            48 => self.with_taps(simd, 48),
-            taps => self.with_taps(simd, taps),
+            _ if is_even && self.resampler.channels.len() > 1 => self.by_vectors(simd),
+            48 => self.by_frames(simd, 48),
+            taps => self.by_frames(simd, taps),
         }
     }
 }
 
 impl Read<'_> {
     #[inline(always)]
-    fn with_taps<S: Simd>(self, simd: S, taps: usize) {
+    fn by_vectors<S: Simd>(self, simd: S) {
+        let Resampler { sinc, channels, kept, kernels, .. } = self.resampler;
+        let (lanes, taps, drift) = (S::F32_LANES, sinc.taps, self.step - 1.0);
+        let mut starts = [0; CHUNK];
+        for (vector, kernels) in kernels[..self.frames * taps].chunks_exact_mut(lanes * taps).enumerate() {
+            let place = self.first + self.step * f64::from((vector * lanes) as i32);
+            let whole = (place + drift * (lanes / 2) as f64) as i32;
+            sinc.kernels(simd, (place - f64::from(whole)) as f32, drift as f32, kernels);
+            starts[vector] = whole as usize + 1 - taps / 2;
+        }
+        for (group, outs) in channels.chunks(GROUP).zip(self.out.chunks_mut(GROUP)) {
+            if group.iter().all(|channel| channel.silent >= *kept) {
+                outs.fill([0.0; CHUNK]);
+                continue;
+            }
+            let tape = |member: usize| group[member.min(group.len() - 1)].tape.last(*kept);
+            let tapes: [&[f32]; GROUP] = std::array::from_fn(tape);
+            for (vector, kernels) in kernels[..self.frames * taps].chunks_exact(lanes * taps).enumerate() {
+                let line = |member: usize| &tapes[member][starts[vector]..][..taps + lanes - 1];
+                let lines: [&[f32]; GROUP] = [line(0), line(1), line(2), line(3)];
+                let mut sums = [simd.splat_f32s(0.0); GROUP];
+                for (tap, kernel) in (0..taps).zip(kernels.chunks_exact(lanes)) {
+                    let kernel = load::<S>(kernel, 0);
+                    for member in 0..GROUP {
+                        sums[member] =
+                            simd.mul_add_e_f32s(kernel, load::<S>(lines[member], tap), sums[member]);
+                    }
+                }
+                for (member, sum) in sums.into_iter().enumerate() {
+                    let Some(out) = outs.get_mut(member) else { break };
+                    store::<S>(out, vector * lanes, sum);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn by_frames<S: Simd>(self, simd: S, taps: usize) {
         let Resampler { sinc, channels, kept, kernels, .. } = self.resampler;
         let mut starts = [0; CHUNK];
         for (frame, kernel) in kernels.chunks_exact_mut(taps).take(self.frames).enumerate() {

@@ -63,6 +63,26 @@ impl Sinc {
             store::<S>(kernel, at, value);
         }
     }
+
+    /// Writes a vector for each tap: its values for a vector of fractions, which start at `fraction` and rise by
+    /// `drift`. They share one cubic, so they must lie within a fraction of a segment, and may just pass 0 or 1.
+    #[inline(always)]
+    pub fn kernels<S: Simd>(&self, simd: S, fraction: f32, drift: f32, kernels: &mut [f32]) {
+        let (place, drift) = (fraction * SEGMENTS as f32, drift * SEGMENTS as f32);
+        let segment = ((place + drift * (S::F32_LANES / 2) as f32) as i32).clamp(0, SEGMENTS as i32 - 1);
+        let places: [f32; TAP_MULTIPLE] =
+            std::array::from_fn(|lane| place - segment as f32 + drift * lane as f32);
+        let (t, taps) = (load::<S>(&places, 0), self.taps);
+        let row = |row: usize| &self.cubics[(segment as usize * 4 + row) * taps..][..taps];
+        let rows = [row(0), row(1), row(2), row(3)];
+        for (tap, kernel) in (0..taps).zip(kernels.chunks_exact_mut(S::F32_LANES)) {
+            let mut value = simd.splat_f32s(rows[3][tap]);
+            for row in (0..3).rev() {
+                value = simd.mul_add_e_f32s(value, t, simd.splat_f32s(rows[row][tap]));
+            }
+            store::<S>(kernel, 0, value);
+        }
+    }
 }
 
 /// A kernel applied to the samples at the start of `samples`.

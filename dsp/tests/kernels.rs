@@ -220,7 +220,8 @@ fn resampled(cpu: Cpu, rates: (u32, u32), start: f64, step: f64, signal: impl Fn
     let (mut pushed, mut out) = (0, Vec::new());
     let mut rng = fastrand::Rng::with_seed(4);
     while out.len() < 6000 {
-        let (position, frames) = (start + step * out.len() as f64, rng.usize(1..=CHUNK));
+        let (position, frames) =
+            (start + step * out.len() as f64, [CHUNK, 32, rng.usize(1..=CHUNK)][rng.usize(..3)]);
         while resampler.wants_more(pushed as f64 - position, step, frames) {
             let block = Block(std::array::from_fn(|t| signal((pushed + t) as f64) as f32));
             resampler.push(cpu, &[Block::SILENCE, block], Span::WHOLE);
@@ -240,7 +241,9 @@ fn resampling_errors_stay_below_110_db_up_to_20_khz() {
     for (input, output) in rates {
         let mut worst = f64::MIN;
         for hz in [20.0, 997.0, 6000.0, 11_000.0, 15_500.0, 18_000.0, 19_300.0, 19_800.0, 20_000.0] {
-            for (cpu, ppm) in Cpu::all().into_iter().zip([-200.0, 5000.0, 170.0]) {
+            for (cpu, ppm) in
+                Cpu::all().into_iter().flat_map(|cpu| [-200.0, 490.0, 5000.0].map(|ppm| (cpu, ppm)))
+            {
                 let (f, step) =
                     (hz / f64::from(input), f64::from(input) / f64::from(output) * (1.0 + ppm / 1e6));
                 let out = resampled(cpu, (input, output), 1000.3, step, |t| tone(f, t));
@@ -277,4 +280,14 @@ fn a_fade_that_turns_round_never_steps() {
     assert!(fade.is_open());
     assert!(gains[0] < 1e-4 && gains[599] == 0.0 && gains[899] == 1.0);
     assert!(gains.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.006));
+}
+
+#[test]
+fn interleaving_puts_every_sample_in_its_place_at_any_width() {
+    let blocks: Vec<Block> = (0..27).map(|k| Block(std::array::from_fn(|t| (t * 100 + k) as f32))).collect();
+    for (cpu, width) in Cpu::all().into_iter().flat_map(|cpu| (1..=27).map(move |width| (cpu, width))) {
+        let mut frames = vec![-1.0; width * BLOCK];
+        cpu.interleave(|channel| &blocks[channel], &mut frames);
+        assert!(frames.iter().enumerate().all(|(at, &got)| got == blocks[at % width][at / width]), "{width}");
+    }
 }

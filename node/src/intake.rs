@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use periphon_dsp::{BLOCK, Block, Cpu, DelayedRoute, Mix, REACH, Ramp, Tape};
+use periphon_dsp::{BLOCK, Cpu, DelayedRoute, Mix, REACH, Ramp, Tape};
 use periphon_proto::{self as proto, bounds, input::Origin};
 
 use crate::setup::{are_gains, require};
@@ -39,7 +39,7 @@ impl Intake {
     }
 
     /// Goes on with a setup that has at least the same speakers.
-    pub(crate) fn revise(&mut self, setup: &Setup) {
+    pub fn revise(&mut self, setup: &Setup) {
         self.setup = setup.clone();
     }
 
@@ -67,11 +67,8 @@ impl Intake {
         if block.revision > self.setup.revision {
             return Ok(false);
         }
-        if mix.outputs() != self.setup.speakers.len() {
-            *mix = self.new_mix();
-        }
-        mix.clear();
-        let (mut whole, mut samples) = (true, Block::SILENCE);
+        mix.clear_for(self.setup.speakers.len());
+        let mut whole = true;
         for input in &block.inputs {
             // An origin from a later version is sent only to nodes that know it.
             let Some(origin) = &input.origin else { continue };
@@ -84,11 +81,10 @@ impl Intake {
                     continue;
                 }
             };
-            let peak = decode(self.cpu, &audio.samples, &mut samples[..])?;
             if !input.delay_start.is_empty() {
-                whole &= self.add_delayed(block.frame, input, audio, &samples, mix)?;
-            } else if peak > 0.0 {
-                mix.add(&samples, &input.targets, gains);
+                whole &= self.add_delayed(block.frame, input, audio, mix)?;
+            } else if decode(self.cpu, &audio.samples, &mut mix.stage()[..])? > 0.0 {
+                mix.add_staged(&input.targets, gains);
             }
         }
         self.histories.retain(|_, history| history.next == self.next);
@@ -138,7 +134,6 @@ impl Intake {
         frame: i64,
         input: &proto::Input,
         audio: &proto::Audio,
-        samples: &Block,
         mix: &mut Mix,
     ) -> Result<bool, Malformed> {
         let delays = self.check_delays(input)?;
@@ -156,7 +151,7 @@ impl Intake {
             as usize
             + REACH;
         let whole = needed <= history.known;
-        history.tape.push(&samples[..]);
+        decode(self.cpu, &audio.samples, history.tape.advance(BLOCK))?;
         (history.known, history.next) = (kept.min(history.known + BLOCK), self.next);
 
         self.line.clear();

@@ -1,12 +1,15 @@
 //! A filter cut into partitions, and transformed.
 
-use periphon_fft::{Forward, Inverse, plans};
+use std::sync::OnceLock;
 
-use super::products::{Bins, runs, scatter};
-use crate::BLOCK;
+use super::products::{Bins, runs};
+use super::transform::Transform;
+use crate::{BLOCK, Cpu};
 
 /// The partitions' lengths.
 const SIZES: [usize; 3] = [BLOCK, 4 * BLOCK, 32 * BLOCK];
+
+static TRANSFORMS: [OnceLock<Transform>; SIZES.len()] = [const { OnceLock::new() }; SIZES.len()];
 
 /// The first tap that partitions of a size can serve in time.
 fn first_tap(size: usize) -> usize {
@@ -19,8 +22,7 @@ pub(super) struct Tier {
     pub count: usize,
     /// For each run of bins, every partition's.
     pub spectra: Vec<Bins>,
-    pub forward: Forward,
-    pub inverse: Inverse,
+    pub transform: &'static Transform,
 }
 
 /// A filter made ready for convolution. Any number of paths can share it.
@@ -35,17 +37,16 @@ impl Kernel {
             |(index, &size)| {
                 let end = SIZES.get(index + 1).map_or(usize::MAX, |&next| first_tap(next)).min(taps.len());
                 let partitions = taps[first_tap(size)..end].chunks(size);
-                let (count, (forward, inverse)) = (partitions.len(), plans(2 * size));
+                let (count, transform) =
+                    (partitions.len(), TRANSFORMS[index].get_or_init(|| Transform::new(size)));
                 let mut spectra = vec![Bins::ZERO; count * runs(size)];
-                let (mut padded, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
+                let (mut padded, mut work) = (vec![0.0; size], transform.workspace());
                 for (partition, taps) in partitions.enumerate() {
                     padded.fill(0.0);
-                    padded.iter_mut().zip(taps).for_each(|(padded, tap)| *padded = tap / (2 * size) as f32);
-                    // The lengths are the plan's own.
-                    _ = forward.process(&mut padded, &mut spectrum);
-                    scatter(&spectrum, &mut spectra[partition..], count);
+                    padded.iter_mut().zip(taps).for_each(|(padded, tap)| *padded = tap / size as f32);
+                    transform.forward(Cpu::best(), &padded, &mut work, &mut spectra[partition..], count);
                 }
-                Tier { size, count, spectra, forward, inverse }
+                Tier { size, count, spectra, transform }
             },
         );
         Self { tiers: tiers.collect() }

@@ -12,6 +12,7 @@
 mod kernel;
 mod products;
 mod round;
+mod transform;
 
 use std::sync::Arc;
 

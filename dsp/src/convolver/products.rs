@@ -8,11 +8,11 @@ use pulp::{Simd, WithSimd};
 use super::kernel::Tier;
 use crate::cpu::{load, store};
 
-const LANES: usize = 16;
+pub(super) const LANES: usize = 16;
 
 /// How many runs of bins a partition's spectrum has.
 pub(super) fn runs(size: usize) -> usize {
-    (size + 1).div_ceil(LANES)
+    size / LANES
 }
 
 /// A run of neighbouring bins, with real and imaginary parts apart, as vectors want them.
@@ -25,14 +25,14 @@ pub(super) struct Bins {
 
 impl Bins {
     pub const ZERO: Self = Self { re: [0.0; LANES], im: [0.0; LANES] };
-}
 
-/// Writes a spectrum into every `stride`th of `runs`.
-pub(super) fn scatter(spectrum: &[Complex32], runs: &mut [Bins], stride: usize) {
-    for (bins, run) in spectrum.chunks(LANES).zip(runs.iter_mut().step_by(stride)) {
-        for ((bin, re), im) in bins.iter().zip(&mut run.re).zip(&mut run.im) {
-            (*re, *im) = (bin.re, bin.im);
+    #[inline(always)]
+    pub fn apart(bins: &[Complex32; LANES]) -> Self {
+        let mut run = Self::ZERO;
+        for (lane, bin) in bins.iter().enumerate() {
+            (run.re[lane], run.im[lane]) = (bin.re, bin.im);
         }
+        run
     }
 }
 
@@ -81,7 +81,7 @@ impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Produ
                 store::<S>(&mut sum.re, at, simd.sub_f32s(rr, ii));
                 store::<S>(&mut sum.im, at, simd.add_f32s(ri, ir));
             }
-            for ((bin, re), im) in self.spectrum[run * LANES..].iter_mut().zip(sum.re).zip(sum.im) {
+            for ((bin, re), im) in self.spectrum[run * LANES..][..LANES].iter_mut().zip(sum.re).zip(sum.im) {
                 *bin = Complex32::new(re, im);
             }
         }

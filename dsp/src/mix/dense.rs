@@ -1,7 +1,7 @@
 //! Inputs that reach most outputs, mixed as a register-blocked matrix product.
 //!
-//! A ramped mix is `progress * (changes · inputs) + starts · inputs`. Both products build up in the same
-//! registers, so an input whose gains are steady costs half of one that moves.
+//! A moving gain goes from one vector of frames to the next by an addition. Processors with adders beside their
+//! multipliers do that meanwhile, so an input that moves costs them little more than a steady one.
 
 use pulp::Simd;
 
@@ -13,6 +13,8 @@ use crate::{BLOCK, Block};
 const GROUP: usize = 4;
 /// Inputs are kept in slices this long, side by side, so that one pass stays in the first-level cache.
 const SLICE: usize = 64;
+/// The frames between the vectors that are summed at once, whatever their width.
+const STRIDE: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
@@ -24,8 +26,8 @@ struct Bank {
     slices: [Vec<Slice>; BLOCK / SLICE],
     /// A row of groups for each input.
     starts: Vec<[f32; GROUP]>,
-    /// The same for the change across the block; empty in the steady bank.
-    changes: Vec<[f32; GROUP]>,
+    /// The same for the change across a stride; empty in the steady bank.
+    steps: Vec<[f32; GROUP]>,
 }
 
 impl Bank {
@@ -48,6 +50,11 @@ impl Dense {
         Self { groups: outputs.div_ceil(GROUP), steady: Bank::default(), moving: Bank::default() }
     }
 
+    /// It must be empty.
+    pub fn set_outputs(&mut self, outputs: usize) {
+        self.groups = outputs.div_ceil(GROUP);
+    }
+
     /// A route costs about half as much here, but then every output has one.
     pub fn suits(&self, routes: usize) -> bool {
         routes >= GROUP && 2 * routes >= self.groups * GROUP
@@ -57,7 +64,7 @@ impl Dense {
         for bank in [&mut self.steady, &mut self.moving] {
             bank.slices.iter_mut().for_each(Vec::clear);
             bank.starts.clear();
-            bank.changes.clear();
+            bank.steps.clear();
         }
     }
 
@@ -68,7 +75,8 @@ impl Dense {
         bank.push(input);
         push_row(&mut bank.starts, self.groups, outputs, gains.start.iter().copied());
         if moves && hold == 0 {
-            push_row(&mut bank.changes, self.groups, outputs, changes);
+            let steps = changes.map(|change| change * (STRIDE as f32 / BLOCK as f32));
+            push_row(&mut bank.steps, self.groups, outputs, steps);
         } else if moves {
             // With its own progress folded into its samples, the change is one more steady input.
             let (held, haste) = (PROGRESS[hold], haste(hold));
@@ -94,24 +102,18 @@ impl Dense {
     fn product<S: Simd, const WIDTH: usize>(&self, simd: S, outputs: &mut [Block]) {
         let lanes = S::F32_LANES;
         for slice in 0..BLOCK / SLICE {
-            let (moving, steady) = (&self.moving.slices[slice], &self.steady.slices[slice]);
             for (group, outputs) in outputs.chunks_mut(GROUP).enumerate() {
                 for run in 0..SLICE / (WIDTH * lanes) {
-                    let tile = Tile { group, groups: self.groups, offset: run * WIDTH * lanes };
-                    let frame = slice * SLICE + tile.offset;
+                    let offset = run * lanes / STRIDE * WIDTH * STRIDE + run * lanes % STRIDE;
+                    let (tile, frame) =
+                        (Tile { slice, group, groups: self.groups, offset }, slice * SLICE + offset);
                     let mut sums = [[simd.splat_f32s(0.0); WIDTH]; GROUP];
-                    tile.accumulate(simd, moving, &self.moving.changes, &mut sums);
-                    for row in &mut sums {
-                        for (k, sum) in row.iter_mut().enumerate() {
-                            *sum = simd.mul_f32s(*sum, load::<S>(&PROGRESS[..], frame + k * lanes));
-                        }
-                    }
-                    tile.accumulate(simd, moving, &self.moving.starts, &mut sums);
-                    tile.accumulate(simd, steady, &self.steady.starts, &mut sums);
+                    tile.accumulate::<S, WIDTH, true>(simd, &self.moving, &mut sums);
+                    tile.accumulate::<S, WIDTH, false>(simd, &self.steady, &mut sums);
                     for (member, row) in sums.into_iter().enumerate() {
                         let Some(output) = outputs.get_mut(member) else { break };
                         for (k, sum) in row.into_iter().enumerate() {
-                            store::<S>(&mut output[..], frame + k * lanes, sum);
+                            store::<S>(&mut output[..], frame + k * STRIDE, sum);
                         }
                     }
                 }
@@ -122,6 +124,7 @@ impl Dense {
 
 /// One group of outputs, at one place in a slice.
 struct Tile {
+    slice: usize,
     group: usize,
     groups: usize,
     offset: usize,
@@ -129,25 +132,29 @@ struct Tile {
 
 impl Tile {
     #[inline(always)]
-    fn accumulate<S: Simd, const WIDTH: usize>(
+    fn accumulate<S: Simd, const WIDTH: usize, const MOVING: bool>(
         &self,
         simd: S,
-        inputs: &[Slice],
-        matrix: &[[f32; GROUP]],
+        bank: &Bank,
         sums: &mut [[S::f32s; WIDTH]; GROUP],
     ) {
+        let progress = load::<S>(&PROGRESS[..], self.slice * SLICE + self.offset);
+        let strides = simd.mul_f32s(progress, simd.splat_f32s((BLOCK / STRIDE) as f32));
         let mut cell = self.group;
-        for input in inputs {
-            let gains = &matrix[cell];
+        for input in &bank.slices[self.slice] {
+            let (starts, steps) =
+                (&bank.starts[cell], if MOVING { &bank.steps[cell] } else { &[0.0; GROUP] });
             cell += self.groups;
             let mut samples = [simd.splat_f32s(0.0); WIDTH];
             for (k, vector) in samples.iter_mut().enumerate() {
-                *vector = load::<S>(&input.0, self.offset + k * S::F32_LANES);
+                *vector = load::<S>(&input.0, self.offset + k * STRIDE);
             }
             for member in 0..GROUP {
-                let gain = simd.splat_f32s(gains[member]);
+                let (start, step) = (simd.splat_f32s(starts[member]), simd.splat_f32s(steps[member]));
+                let mut gain = if MOVING { simd.mul_add_e_f32s(step, strides, start) } else { start };
                 for k in 0..WIDTH {
                     sums[member][k] = simd.mul_add_e_f32s(gain, samples[k], sums[member][k]);
+                    gain = if MOVING { simd.add_f32s(gain, step) } else { gain };
                 }
             }
         }

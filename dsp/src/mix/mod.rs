@@ -72,7 +72,9 @@ struct SparseRoute {
 pub struct Mix {
     outputs: usize,
     hold: usize,
+    /// The first `used` have routes. The next is staged.
     inputs: Vec<Block>,
+    used: usize,
     sparse: Vec<SparseRoute>,
     dense: Dense,
     sinc: &'static Sinc,
@@ -89,6 +91,7 @@ impl Mix {
             outputs,
             hold: 0,
             inputs: Vec::new(),
+            used: 0,
             sparse: Vec::new(),
             dense: Dense::new(outputs),
             sinc: interpolator(),
@@ -106,12 +109,19 @@ impl Mix {
     /// Empties it, keeping its memory.
     pub fn clear(&mut self) {
         self.hold = 0;
-        self.inputs.clear();
+        self.used = 0;
         self.sparse.clear();
         self.dense.clear();
         self.lines.clear();
         self.delayed.clear();
         self.live.clear();
+    }
+
+    /// The same, for another number of outputs.
+    pub fn clear_for(&mut self, outputs: usize) {
+        self.clear();
+        self.outputs = outputs;
+        self.dense.set_outputs(outputs);
     }
 
     /// Has the inputs added from now on stay at their start for `frames`, fewer than a block, before they move.
@@ -124,22 +134,32 @@ impl Mix {
     pub fn add(&mut self, input: &[f32; BLOCK], outputs: &[u32], gains: Ramp<&[f32]>) {
         if self.dense.suits(outputs.len()) {
             self.dense.add(input, outputs, gains, self.hold);
-            return;
+        } else {
+            self.stage().0 = *input;
+            self.add_staged(outputs, gains);
         }
-        let (index, before) = (self.inputs.len(), self.sparse.len());
+    }
+
+    /// Room for the next input, which spares a copy of it.
+    pub fn stage(&mut self) -> &mut Block {
+        if self.used == self.inputs.len() {
+            self.inputs.push(Block::SILENCE);
+        }
+        &mut self.inputs[self.used]
+    }
+
+    /// Like [`add`](Self::add), for the input that has been [staged](Self::stage).
+    pub fn add_staged(&mut self, outputs: &[u32], gains: Ramp<&[f32]>) {
+        let (input, hold, before) = (self.used, self.hold, self.sparse.len());
+        if self.dense.suits(outputs.len()) {
+            return self.dense.add(&self.inputs[input], outputs, gains, hold);
+        }
         for ((&output, &start), &end) in outputs.iter().zip(gains.start).zip(gains.end) {
             if start != 0.0 || end != 0.0 {
-                self.sparse.push(SparseRoute {
-                    input: index,
-                    output,
-                    gain: Ramp { start, end },
-                    hold: self.hold,
-                });
+                self.sparse.push(SparseRoute { input, output, gain: Ramp { start, end }, hold });
             }
         }
-        if self.sparse.len() > before {
-            self.inputs.push(Block(*input));
-        }
+        self.used += usize::from(self.sparse.len() > before);
     }
 
     /// Adds an input whose routes have delays.

@@ -12,6 +12,9 @@ use crate::{Error, MAX_CHANNELS, MAX_SAMPLE_RATE};
 use header::header;
 use staged::Staged;
 
+/// Small enough to stay in the cache, and for a large array's blocks to pass it by.
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// Writes a 32-bit float WAV file, which turns into RF64 when it passes 4 GB.
 ///
 /// The same samples always give the same bytes.
@@ -53,7 +56,7 @@ impl WavWriter {
             };
             let regular = file.metadata()?.is_file();
             file.write_all(&header(channels, sample_rate, if regular { Some(0) } else { frames }))?;
-            let out = BufWriter::with_capacity(1 << 18, file);
+            let out = BufWriter::with_capacity(BUFFER_BYTES, file);
             Ok(Self { path: path.to_owned(), out, channels, sample_rate, regular, staged })
         };
         open().map_err(|cause| Error::write(path, cause))
