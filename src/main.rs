@@ -11,6 +11,7 @@ mod flags;
 mod offline;
 mod process;
 mod screen;
+mod timing;
 
 use std::process::ExitCode;
 

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use periphon_controller::{Array, Place, Rehearsal, Script};
-use periphon_dsp::BLOCK;
+use periphon_dsp::{BLOCK, Block, Cpu};
 use periphon_node::{Library, Malformed, Unclocked};
 
 use crate::failure::{Failure, Outcome};
-
-/// Frames interleaved at a time, so that the rows being written stay in the cache.
-const STRIP: usize = 16;
+use crate::timing::Timing;
 
 /// Renders a show block by block.
 pub struct Offline {
+    cpu: Cpu,
     /// The headphones' ears if the show has any, and otherwise its speakers.
     places: Vec<Place>,
     rehearsal: Rehearsal,
@@ -21,6 +20,8 @@ pub struct Offline {
     /// Frames of the renderers' latency still to be left out.
     skip: usize,
     interleaved: Vec<f32>,
+    /// How long each block takes, if that is wanted.
+    pub timing: Option<Timing>,
 }
 
 impl Offline {
@@ -42,7 +43,7 @@ impl Offline {
             + array.filter_latency_frames()
             + headset.map_or(0, |headset| headset.latency_frames);
         let interleaved = vec![0.0; BLOCK * places.len()];
-        Ok(Self { places, rehearsal, nodes, skip, interleaved })
+        Ok(Self { cpu: Cpu::best(), timing: None, places, rehearsal, nodes, skip, interleaved })
     }
 
     /// How many samples a frame has.
@@ -57,20 +58,21 @@ impl Offline {
 
     /// The next frames, at most a block of them, with a sample for each ear, or each speaker in the show's order.
     pub fn next(&mut self) -> Outcome<&[f32]> {
+        let mut lap = |part: usize| self.timing.iter_mut().for_each(|timing| timing.lap(part));
+        lap(Timing::UNCOUNTED);
         let blocks = self.rehearsal.next_blocks()?;
-        for (node, block) in self.nodes.iter_mut().zip(&blocks) {
-            node.as_mut().map(|node| node.play(block)).transpose().map_err(broken)?;
+        lap(Timing::CONTROLLER);
+        for (index, (node, block)) in self.nodes.iter_mut().zip(blocks).enumerate() {
+            let Some(node) = node else { continue };
+            node.play(block).map_err(broken)?;
+            lap(Timing::FIRST_NODE + index);
         }
-        let places = &self.places;
-        for (strip, rows) in self.interleaved.chunks_exact_mut(STRIP * places.len()).enumerate() {
-            for (column, place) in places.iter().enumerate() {
-                let Some(node) = &self.nodes[place.node] else { continue };
-                let samples = &node.output(place.target)[strip * STRIP..][..STRIP];
-                for (row, &sample) in samples.iter().enumerate() {
-                    rows[row * places.len() + column] = sample;
-                }
-            }
-        }
+        let (places, nodes) = (&self.places, &self.nodes);
+        let channel = |column: usize| {
+            let Place { node, target } = places[column];
+            nodes[node].as_ref().map_or(&Block::SILENCE, |node| node.output(target))
+        };
+        self.cpu.interleave(channel, &mut self.interleaved);
         let skipped = self.skip.min(BLOCK);
         self.skip -= skipped;
         Ok(&self.interleaved[skipped * places.len()..])

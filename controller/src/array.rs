@@ -86,7 +86,8 @@ impl Array {
         let indices = show.nodes.iter().enumerate().map(|(number, wanted)| {
             let fresh = || Node::new(&wanted.name, &template);
             let index = find_or_add(&mut nodes, |node| node.name == wanted.name, fresh);
-            (nodes[index].trim_ms, nodes[index].in_show) = (wanted.trim_ms, true);
+            (nodes[index].trim_ms, nodes[index].feed, nodes[index].in_show) =
+                (wanted.trim_ms, wanted.feed, true);
             nodes[index].external = wanted.external || only.is_some_and(|only| only != number);
             index
         });

@@ -16,7 +16,7 @@ use crate::cluster::Timeline;
 use crate::console::Earpiece;
 use crate::desk::Desk;
 use crate::gains_out::Tap;
-use crate::planner::Planner;
+use crate::planner::{Planner, Premixer};
 use crate::source::input::Inputs;
 use crate::{Error, lock};
 
@@ -27,6 +27,9 @@ pub(crate) struct Progress {
     pub blocks: AtomicU64,
     /// Times that it fell so far behind that it left blocks out.
     pub skips: AtomicU64,
+    /// The time that planning has taken: in all, and for the slowest block.
+    pub busy_ns: AtomicU64,
+    pub slowest_ns: AtomicU64,
     /// When it last made a block.
     pub alive_ns: AtomicI64,
     /// What is amiss with the live inputs, by the first port of each client, and with MIDI and DIS.
@@ -66,7 +69,7 @@ impl Engine {
     pub fn run(mut self, running: &dyn Fn() -> bool) -> Result<(), Error> {
         Priority::Engine.take();
         let _flush = FlushDenormals::begin();
-        let (mut frame, mut inputs) = (self.first_frame(), Vec::new());
+        let (mut frame, mut inputs, mut premixer) = (self.first_frame(), Vec::new(), Premixer::default());
         while running() {
             let line = self.timeline.line();
             let due_ns = line.time_of(frame.into()) - self.latency_ns;
@@ -79,6 +82,7 @@ impl Engine {
             }
             std::thread::sleep(Duration::from_nanos(early_ns.max(0) as u64));
 
+            let woke_ns = host::now_ns();
             let begun = self.desk.brief(frame, &mut self.planner, &mut self.inputs);
             let most_ns = (0.5e9 * BLOCK as f64 / line.rate) as i64;
             self.latency_ns +=
@@ -88,11 +92,16 @@ impl Engine {
                 .iter_mut()
                 .for_each(|client| inputs.extend_from_slice(client.read(due_ns, line.rate)));
             *self.planner.tally() = self.gains_out.is_due(frame, self.planner.array()).then(Vec::new);
-            let blocks = if begun { self.planner.plan(&inputs)? } else { self.planner.silence() };
+            let mut blocks =
+                if begun { self.planner.plan(&inputs, Vec::new())? } else { self.planner.silence() };
             if let Some(routes) = self.planner.tally().take() {
                 self.gains_out.offer(frame, self.planner.array(), routes);
             }
             self.earpiece.offer(self.planner.array(), &blocks);
+            premixer.apply(self.planner.array(), &mut blocks);
+            let busy_ns = (host::now_ns() - woke_ns) as u64;
+            self.progress.busy_ns.fetch_add(busy_ns, Relaxed);
+            self.progress.slowest_ns.fetch_max(busy_ns, Relaxed);
             // If the network thread has stalled, these would be stale before it woke.
             _ = self.out.try_send(blocks);
             self.progress.blocks.fetch_add(u64::from(begun), Relaxed);

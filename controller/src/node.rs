@@ -65,6 +65,7 @@ pub struct Node {
     pub setup: proto::Setup,
     /// Whether it never joins: its speakers are driven through `gains_out`, or heard only on headphones.
     pub external: bool,
+    pub(crate) feed: periphon_show::Feed,
     pub(crate) trim_ms: f64,
     /// Whether it still has a speaker, or headphones.
     pub(crate) in_show: bool,

@@ -8,7 +8,7 @@ use periphon_proto as proto;
 use periphon_show::{Command, CueCommand};
 
 use crate::director::{Batch, Director};
-use crate::planner::{Planner, Props};
+use crate::planner::{Planner, Premixer, Props};
 use crate::rigger::Rigger;
 use crate::schedule::Schedule;
 use crate::source::Supply;
@@ -29,6 +29,8 @@ pub struct Script {
 pub struct Rehearsal {
     director: Director,
     planner: Planner,
+    premixer: Premixer,
+    blocks: Vec<proto::Block>,
     rigger: Rigger,
     rig: Rig,
     schedule: Option<(Schedule, Timestamp)>,
@@ -46,6 +48,8 @@ impl Rehearsal {
             planner: Planner::new(Arc::clone(array), Props::open(&array.show, &Supply::default())?),
             rig: rigger.rig(&director.scene, &vec![true; array.nodes.len()]),
             director,
+            premixer: Premixer::default(),
+            blocks: Vec::new(),
             rigger,
             schedule: script.start.map(|start| (Schedule::default(), start)),
             replay: script.replay,
@@ -59,7 +63,7 @@ impl Rehearsal {
     }
 
     /// Every node's next block.
-    pub fn next_blocks(&mut self) -> Result<Vec<proto::Block>, Error> {
+    pub fn next_blocks(&mut self) -> Result<&[proto::Block], Error> {
         self.read_script()?;
         let Self { director, planner, rigger, rig, frame, .. } = self;
         planner.go_to(*frame);
@@ -72,7 +76,9 @@ impl Rehearsal {
             planner.follow(scene, rig);
         });
         *frame += BLOCK as i64;
-        Ok(planner.plan(&[])?)
+        self.blocks = planner.plan(&[], std::mem::take(&mut self.blocks))?;
+        self.premixer.apply(planner.array(), &mut self.blocks);
+        Ok(&self.blocks)
     }
 
     /// Gives the director what the next block needs.

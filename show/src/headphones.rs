@@ -138,7 +138,7 @@ impl Show {
             name.push('_');
         }
         let node = self.nodes.len();
-        self.nodes.push(Node { name, trim_ms: 0.0, external: false });
+        self.nodes.push(Node::named(name));
         self.files.extend(ears.file.clone());
         self.gains_out.clear();
         self.headphones =

@@ -41,8 +41,8 @@ pub use gains_out::GainsOut;
 pub use headphones::{EarDecoder, Ears, Headphones, Hears};
 pub use ipnet::IpNet;
 pub use model::{
-    Audio, Bed, ClockMode, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show, Signal,
-    Source, Speaker, Tls,
+    Audio, Bed, ClockMode, Feed, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show,
+    Signal, Source, Speaker, Tls,
 };
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};

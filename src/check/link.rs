@@ -4,7 +4,7 @@
 //! moving. So the worst case has every such source on every node, with all of its routes changing.
 
 use periphon_dsp::BLOCK;
-use periphon_show::{Bed, Hears, Role, Routing, Show, Source};
+use periphon_show::{Bed, Feed, Hears, Node, Role, Routing, Show, Source};
 use periphon_spatial::PannerSpec;
 
 use super::{Kind, Warning, decoded_order, list};
@@ -19,42 +19,86 @@ const DELAY_BYTES: usize = 8;
 const WIRE_OVERHEAD: f64 = 1538.0 / 1448.0;
 /// A link that is any fuller cannot catch up after a hiccup.
 const FULLEST: f64 = 0.9;
+/// Past this share of the controller's link, premixing is advised.
+const BUSY: f64 = 0.5;
 
 /// How many speakers of each node play something.
 type Reach = Vec<usize>;
 
+/// The most that one node can be sent, in Mbit/s on the wire.
+pub struct Traffic {
+    pub sources_mbit: f64,
+    pub premixed_mbit: f64,
+    /// The feed that suits it.
+    pub advised: Feed,
+}
+
+impl Traffic {
+    pub fn mbit(&self, feed: Feed) -> f64 {
+        if feed == Feed::Premixed { self.premixed_mbit } else { self.sources_mbit }
+    }
+}
+
+/// Each node's. Premixing costs the controller time, so it is advised only where a link would be busy without it.
+pub fn traffic(show: &Show, link_mbit: f64) -> Vec<Traffic> {
+    let (as_sources, premixed) = (worst_mbit(show, Feed::Sources), worst_mbit(show, Feed::Premixed));
+    let is_busy = as_sources.iter().sum::<f64>() > BUSY * link_mbit;
+    let each =
+        show.nodes.iter().zip(as_sources).zip(premixed).map(|((node, sources_mbit), premixed_mbit)| {
+            let gains = premixed_mbit < sources_mbit && (is_busy || node.feed == Feed::Premixed);
+            Traffic {
+                sources_mbit,
+                premixed_mbit,
+                advised: if gains { Feed::Premixed } else { Feed::Sources },
+            }
+        });
+    each.collect()
+}
+
 pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
-    let loads = worst_mbit(show);
+    let nodes: Vec<(&Node, Traffic)> = show.nodes.iter().zip(traffic(show, link_mbit)).collect();
+    let mbit = |(node, traffic): &(&Node, Traffic)| traffic.mbit(node.feed);
     let too_much = |mbit: f64| mbit > FULLEST * link_mbit;
     let load = |mbit: f64| {
         format!("{mbit:.0} Mbit/s, {:.0} % of a {link_mbit} Mbit/s link", 100.0 * mbit / link_mbit)
     };
+    let overloaded: Vec<_> = nodes.iter().filter(|node| too_much(mbit(node))).collect();
     let mut messages = Vec::new();
-
-    let overloaded = show.nodes.iter().zip(&loads).filter(|(_, mbit)| too_much(**mbit));
-    let names: Vec<String> = overloaded.map(|(node, _)| format!("`{}`", node.name)).collect();
-    if !names.is_empty() {
+    if !overloaded.is_empty() {
         messages.push(format!(
-            "the link to {} can be overloaded, and the sound would drop out: the worst case is {}; use fewer \
+            "the link to {} can be overloaded, and the sound would drop out: the worst case is {}; {}use fewer \
              sources, beds of a lower order, a lower `max_sounds`, or a faster link (`--link-mbit` gives its speed)",
-            list("node", &names),
-            load(loads.iter().copied().fold(0.0, f64::max)),
+            list("node", &Vec::from_iter(overloaded.iter().map(|(node, _)| format!("`{}`", node.name)))),
+            load(overloaded.iter().map(|node| mbit(node)).fold(0.0, f64::max)),
+            other_feeds(&overloaded),
         ));
     }
-    let (total, busy) = (loads.iter().sum(), loads.iter().filter(|&&mbit| mbit > 0.0).count());
+    let (total, busy) = (nodes.iter().map(mbit).sum(), nodes.iter().filter(|node| mbit(node) > 0.0).count());
     if busy > 1 && too_much(total) {
         messages.push(format!(
             "the controller's link can be overloaded, and the sound would drop out: with every source reaching \
-             all the nodes it can, it carries {}; use fewer sources, nodes or `max_sounds`, or give the controller a \
+             all the nodes it can, it carries {}; {}use fewer sources, nodes or `max_sounds`, or give the controller a \
              faster link (`--link-mbit` gives its speed)",
             load(total),
+            other_feeds(&Vec::from_iter(&nodes)),
         ));
     }
     messages.into_iter().map(|message| Kind::Link.warn(message)).collect()
 }
 
-/// Each node's traffic on the wire.
-fn worst_mbit(show: &Show) -> Vec<f64> {
+/// The start of a list of remedies, if another feed would lighten some of these nodes' links.
+fn other_feeds(nodes: &[&(&Node, Traffic)]) -> String {
+    let remedy = |feed: Feed| {
+        let gaining = nodes.iter().filter(|(node, traffic)| traffic.advised == feed && node.feed != feed);
+        let names: Vec<String> = gaining.map(|(node, _)| format!("`{}`", node.name)).collect();
+        (!names.is_empty())
+            .then(|| format!("give {} `feed: {}` under `nodes`, or ", list("node", &names), feed.name()))
+    };
+    Feed::ALL.into_iter().filter_map(remedy).collect()
+}
+
+/// Each node's traffic on the wire, were they all to have one feed.
+fn worst_mbit(show: &Show, feed: Feed) -> Vec<f64> {
     let with_role = |role| reach(show, (0..show.speakers.len()).filter(|&k| show.speakers[k].role == role));
     let (mains, subs) = (with_role(Role::Main), with_role(Role::Sub));
     let mut bytes = vec![0; show.nodes.len()];
@@ -65,6 +109,9 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
     };
     for source in &show.sources {
         let (route_bytes, is_local) = (route_bytes(source), source.local().is_some());
+        if feed == Feed::Premixed && !is_local {
+            continue;
+        }
         let own_bytes = if is_local { FRAME_BYTES } else { CHANNEL_BYTES };
         // A local source's bass cannot be summed on the controller, so it has routes of its own.
         send(usize::from(is_local && show.crossover_hz.is_some()), 0, &subs, route_bytes);
@@ -84,18 +131,24 @@ fn worst_mbit(show: &Show) -> Vec<f64> {
         }
     }
     let world = &show.world;
-    if let Some(dearest) = world.sounds.iter().map(|sound| route_bytes(&sound.source)).max() {
-        send(world.max_sounds, CHANNEL_BYTES, &mains, dearest);
-    }
-    if let Some(map) = &world.map {
-        send(map.voices.min(map.entries.len()), CHANNEL_BYTES, &mains, route_bytes(&map.source));
-    }
-    // Each speaker has a return of its own.
-    send(usize::from(world.reverb.is_some()), 0, &mains, CHANNEL_BYTES + ROUTE_BYTES);
+    let streams = show.sources.iter().any(|source| source.local().is_none())
+        || !world.sounds.is_empty()
+        || world.map.is_some();
     send(usize::from(show.room.is_some()), CHANNEL_BYTES, &mains, 0);
-    // The controller sums all the bass into one channel.
-    let streams = show.sources.iter().any(|source| source.local().is_none());
-    send(usize::from(streams && show.crossover_hz.is_some()), CHANNEL_BYTES, &subs, 0);
+    if feed == Feed::Premixed {
+        send(usize::from(streams), 0, &reach(show, 0..show.speakers.len()), CHANNEL_BYTES);
+    } else {
+        if let Some(dearest) = world.sounds.iter().map(|sound| route_bytes(&sound.source)).max() {
+            send(world.max_sounds, CHANNEL_BYTES, &mains, dearest);
+        }
+        if let Some(map) = &world.map {
+            send(map.voices.min(map.entries.len()), CHANNEL_BYTES, &mains, route_bytes(&map.source));
+        }
+        // Each speaker has a return of its own.
+        send(usize::from(world.reverb.is_some()), 0, &mains, CHANNEL_BYTES + ROUTE_BYTES);
+        // The controller sums all the bass into one channel.
+        send(usize::from(streams && show.crossover_hz.is_some()), CHANNEL_BYTES, &subs, 0);
+    }
     let blocks_per_s = f64::from(show.sample_rate) / BLOCK as f64;
     bytes.into_iter().map(|bytes| 8e-6 * bytes as f64 * blocks_per_s * WIRE_OVERHEAD).collect()
 }

@@ -12,6 +12,7 @@ mod unfed;
 
 use std::fmt;
 
+pub use link::{Traffic, traffic};
 pub use map::missing_files;
 use periphon_proto::printable;
 use periphon_show::{Bed, Role, Show, Source};

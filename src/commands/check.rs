@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use console::style;
-use periphon_show::{Routing, Show, Source, Speaker};
+use periphon_show::{Node, Routing, Show, Source, Speaker};
 use periphon_spatial::{PannerSpec, to_aed};
 use serde_json::json;
 
-use crate::check::{self, GIGABIT_MBIT, Warning};
+use crate::check::{self, GIGABIT_MBIT, Traffic, Warning};
 use crate::failure::{Failure, Outcome};
 use crate::screen::{fixed, table};
 
@@ -42,10 +42,11 @@ pub fn run(args: &Args) -> Outcome {
     }
     let mut warnings = check::warnings_at(&show, args.link_mbit);
     warnings.extend(check::missing_files(&show));
+    let traffic = check::traffic(&show, args.link_mbit);
     let text = if args.json {
-        format!("{:#}\n", as_json(&show, &warnings))
+        format!("{:#}\n", as_json(&show, &traffic, &warnings))
     } else {
-        describe(&show, &warnings, args)
+        describe(&show, &traffic, &warnings, args)
     };
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
@@ -75,7 +76,7 @@ fn plot(show: &Show, args: &Args, path: &Path) -> Outcome {
         .map_err(|cause| Failure::unwritten(periphon_media::Error::Write { path: path.to_owned(), cause }))
 }
 
-fn as_json(show: &Show, warnings: &[Warning]) -> serde_json::Value {
+fn as_json(show: &Show, traffic: &[Traffic], warnings: &[Warning]) -> serde_json::Value {
     let speaker = |speaker: &Speaker| {
         json!({
             "name": speaker.name,
@@ -88,15 +89,23 @@ fn as_json(show: &Show, warnings: &[Warning]) -> serde_json::Value {
     let sources = show.sources.iter().map(|source| {
         json!({"id": source.id, "name": source.name, "xyz": source.position.to_array(), "panner": source.panner.to_string()})
     });
+    let node = |(node, traffic): (&Node, &Traffic)| {
+        json!({
+            "name": node.name,
+            "feed": node.feed.name(),
+            "advised_feed": traffic.advised.name(),
+            "worst_mbit": {"sources": traffic.sources_mbit, "premixed": traffic.premixed_mbit},
+        })
+    };
     json!({
-        "nodes": show.nodes.iter().map(|node| json!({"name": node.name})).collect::<Vec<_>>(),
+        "nodes": show.nodes.iter().zip(traffic).map(node).collect::<Vec<_>>(),
         "speakers": show.speakers.iter().map(speaker).collect::<Vec<_>>(),
         "sources": sources.collect::<Vec<_>>(),
         "warnings": warnings.iter().map(|warning| json!({"kind": warning.kind.name(), "message": warning.message})).collect::<Vec<_>>(),
     })
 }
 
-fn describe(show: &Show, warnings: &[Warning], args: &Args) -> String {
+fn describe(show: &Show, traffic: &[Traffic], warnings: &[Warning], args: &Args) -> String {
     let rows = show.speakers.iter().map(|speaker| {
         let [azimuth, elevation, distance] = to_aed(speaker.position);
         [
@@ -109,12 +118,27 @@ fn describe(show: &Show, warnings: &[Warning], args: &Args) -> String {
             fixed(distance, 2),
         ]
     });
+    let links = show.nodes.iter().zip(traffic).filter(|(node, _)| !node.external).map(|(node, traffic)| {
+        let advice = if traffic.advised == node.feed {
+            "keep it".to_owned()
+        } else {
+            format!("use `feed: {}`", traffic.advised.name())
+        };
+        [
+            node.name.clone(),
+            fixed(traffic.sources_mbit, 1),
+            fixed(traffic.premixed_mbit, 1),
+            node.feed.name().to_owned(),
+            advice,
+        ]
+    });
     let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let warned =
         warnings.iter().map(|warning| format!("{} {warning}\n\n", style("warning:").yellow().bold()));
     format!(
-        "{}\n{}{} is valid: {} on {}, and {}.\n",
+        "{}\nThe most that each node can be sent, in Mbit/s, by each feed:\n{}\n{}{} is valid: {} on {}, and {}.\n",
         table(["SPEAKER", "NODE", ">CH", "ROLE", ">AZIMUTH", ">ELEV", ">DIST m"], rows),
+        table(["NODE", ">SOURCES", ">PREMIXED", "FEED", "ADVICE"], links),
         warned.collect::<String>(),
         args.show.display(),
         count(show.speakers.len(), "speaker"),

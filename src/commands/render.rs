@@ -1,5 +1,6 @@
 //! `periphon render`
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -16,6 +17,7 @@ use crate::failure::{Failure, Outcome};
 use crate::flags::{spare, within};
 use crate::offline::Offline;
 use crate::process::Stop;
+use crate::timing::Timing;
 
 /// A week.
 const LONGEST_S: f64 = 604_800.0;
@@ -41,6 +43,9 @@ pub struct Args {
     /// Fire this cue at the start. It can be given more than once
     #[arg(long, value_name = "NAME")]
     cue: Vec<String>,
+    /// Say how much processor time a block takes the controller and each node: the mean and the slowest
+    #[arg(long)]
+    timing: bool,
     #[command(flatten)]
     binaural: Binaural,
 }
@@ -68,7 +73,9 @@ fn render(args: &Args, stop: &Stop) -> Outcome {
     let frames = (args.seconds * rate).round() as u64;
     let array = Array::new(show);
     let script = script(args, &array)?;
+    let timing = args.timing.then(|| Timing::new(&array));
     let mut offline = Offline::new(array, script)?;
+    offline.timing = timing;
     let channels = offline.channels();
     let mut wav =
         WavWriter::replace(&args.output, channels, rate as u32, frames).map_err(Failure::unwritten)?;
@@ -95,6 +102,8 @@ fn render(args: &Args, stop: &Stop) -> Outcome {
     wav.finish().map_err(Failure::unwritten)?;
     let ending = if done < frames { ", until interrupted" } else { "" };
     info!("wrote {}: {channels} channels, {:.3} s{ending}", path.display(), done as f64 / rate);
+    // Standard output may be carrying the sound.
+    offline.timing.iter().try_for_each(|timing| write!(std::io::stderr(), "{timing}"))?;
     Ok(())
 }
 

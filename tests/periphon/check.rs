@@ -95,6 +95,36 @@ fn the_controllers_link_carries_every_nodes_worst_case() {
 }
 
 #[test]
+fn premixing_is_advised_where_it_relieves_a_busy_link_and_then_lifts_the_warning() {
+    let nodes = |sources: usize, feed: &str, link: &str| {
+        let show = json!({"speakers": quad("aaaa"), "sources": vec![json!({"signal": "pink"}); sources], "nodes": {"a": {"feed": feed}}});
+        let report: Value =
+            serde_json::from_slice(&check(show, &["--json", "--link-mbit", link]).1.stdout).unwrap();
+        (report["nodes"][0].clone(), report["warnings"].to_string())
+    };
+    let (node, warnings) = nodes(100, "sources", "100");
+    assert!(
+        node["advised_feed"] == "premixed" && warnings.contains("give node `a` `feed: premixed`"),
+        "{warnings}"
+    );
+    // Four channels of 1,054 bytes, with the frames round them.
+    assert_eq!(node["worst_mbit"]["premixed"].as_f64().map(|mbit| (10.0 * mbit).round()), Some(67.0));
+    assert_eq!(nodes(100, "premixed", "100").1, "[]");
+    assert_eq!(nodes(100, "sources", "1000").0["advised_feed"], "sources");
+    assert_eq!(nodes(100, "premixed", "1000").0["advised_feed"], "premixed");
+    assert_eq!(nodes(2, "premixed", "1000").0["advised_feed"], "sources");
+    let text = check(json!({"speakers": quad("aaaa"), "sources": vec![json!({"signal": "pink"}); 300]}), &[])
+        .1
+        .stdout;
+    assert!(
+        String::from_utf8(text)
+            .unwrap()
+            .lines()
+            .any(|line| line.contains("6.7") && line.ends_with("use `feed: premixed`"))
+    );
+}
+
+#[test]
 fn a_bed_loads_a_link_with_each_channel_of_each_band() {
     let rows = json!({"fl": [1, 1, 0, 1]});
     let show = json!({

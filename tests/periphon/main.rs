@@ -10,6 +10,7 @@ mod cues;
 mod dis;
 mod editing;
 mod faults;
+mod feeds;
 mod fitting;
 mod headphones;
 mod import;

@@ -8,6 +8,7 @@ use nix::unistd::Pid;
 use serde_json::{Value, json};
 
 use crate::support::audio::*;
+use crate::support::script::Studio;
 use crate::support::*;
 
 pub fn render(folder: &Path, seconds: f64) -> Vec<Vec<f32>> {
@@ -181,4 +182,22 @@ fn an_interrupted_render_fades_out_into_a_file_of_its_own() {
     assert!(
         partial.starts_with(&good[0]) && partial.ends_with(&[0.0; 100]) && roughness(&partial, 300.0) < 2e-4
     );
+}
+
+#[test]
+fn timing_has_a_row_for_the_controller_and_each_node_and_sees_which_has_the_work() {
+    let mut speakers = quad("aaab");
+    speakers[3]["dsp"] = vec![json!({"type": "fir", "file": "in.wav"}); 4].into();
+    let studio = Studio::new(
+        json!({"speakers": speakers, "sources": [{"signal": "pink", "aed": [-135, 0, 2]}]}),
+        &noise(4),
+    );
+    let said = stderr(&studio.try_render(3.0, &["--timing"]));
+    let [_, light, heavy] = ["controller", "node a", "node b"].map(|part| {
+        let row = said.lines().find_map(|line| line.strip_prefix(part)).unwrap_or_else(|| panic!("{said}"));
+        let cells: Vec<f64> = row.split_whitespace().map(|cell| cell.parse().unwrap()).collect();
+        assert!(0.0 < cells[0] && cells[0] <= cells[2] && cells[1] <= cells[2], "{said}");
+        cells[0]
+    });
+    assert!(heavy > 2.0 * light, "{said}");
 }

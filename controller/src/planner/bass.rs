@@ -6,13 +6,10 @@
 use periphon_dsp::{BLOCK, Block, Cpu, DelayedRoute, Mix, Ramp};
 use periphon_spatial::Pan;
 
-use super::Pace;
 use super::layer::delay;
 use super::routes::{Outbox, Part};
+use super::{Pace, ids, wire};
 use crate::source::Lane;
-
-/// No voice has this id.
-pub(super) const INPUT: u32 = 0;
 
 /// The sum, being gathered.
 pub(super) struct Bass {
@@ -57,7 +54,7 @@ impl Bass {
         self.take_undelayed(lane.block(), hold_frames);
         if !self.delayed.is_empty() {
             self.is_empty = false;
-            self.mix.add_delayed(lane.line(), self.delayed.drain(..));
+            self.mix.add_delayed(&lane.line(), self.delayed.drain(..));
         }
     }
 
@@ -88,8 +85,8 @@ impl Outbox {
         self.hold(onset, pace);
         let shares = std::mem::take(&mut self.shares);
         let pans = Ramp { start: &shares[0], end: &shares[1] };
-        self.route(INPUT, Part { pans, weight: Ramp::steady(1.0), keep_bass: None }, false);
+        self.route(ids::BASS, Part { pans, weight: Ramp::steady(1.0), keep_bass: None }, false);
         self.shares = shares;
-        self.deliver([&[], &sum[..], &[]], false, |_| false);
+        self.deliver(&wire::audio(&sum[..]));
     }
 }

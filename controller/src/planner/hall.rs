@@ -4,23 +4,20 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
 use periphon_dsp::{BLOCK, Block, Cpu, Mix, Ramp};
 use periphon_proto::{self as proto, input::Origin};
 use periphon_show::{Method, Role};
 use periphon_spatial::Pan;
 
-use super::Pace;
 use super::level::{Loudness, Volume};
 use super::routes::Outbox;
 use super::stage::Stage;
+use super::{Pace, ids, wire};
 use crate::room::{Return, RoomWiring};
 use crate::scene::Strip;
 use crate::source::Lane;
 use crate::{Aim, Array, Placer, Pose, Rig};
 
-/// The id of the send. That of each local port follows, by the port's number.
-pub(super) const INPUT: u32 = 0xFFFF_0000;
 /// The time constants with which the returns follow a turn or a lost node, and the early sound a walk.
 const RETURNS_S: f64 = 0.012;
 const WALK_S: f64 = 0.05;
@@ -128,25 +125,19 @@ impl Hall {
         self.sends.run(cpu, &mut sum);
         self.sends.clear();
         self.presence = presence.end;
-        let audio = proto::Audio {
-            samples: Bytes::copy_from_slice(bytemuck::cast_slice(&sum)),
-            ..Default::default()
-        };
-        let streamed = (cpu.peak(&sum[0][..]) > 0.0).then_some((INPUT, Origin::Audio(audio), presence));
+        let streamed = (cpu.peak(&sum[0][..]) > 0.0).then(|| (ids::ROOM, wire::audio(&sum[0][..]), presence));
         let local = self
             .ports
             .drain(..)
-            .map(|(port, gain)| (INPUT + port, Origin::Local(port), gain.times(presence)));
+            .map(|(port, gain)| (ids::ROOM + port, Origin::Local(port), gain.times(presence)));
         for (id, origin, gain) in local.chain(streamed) {
             for wing in &self.wiring.wings {
-                outbox.blocks[wing.node].inputs.push(proto::Input {
+                outbox.blocks[wing.node].inputs.push(wire::to_slot(
                     id,
-                    origin: Some(origin.clone()),
-                    targets: vec![wing.slot as u32],
-                    gain_start: vec![gain.start],
-                    gain_end: vec![gain.end],
-                    ..Default::default()
-                });
+                    origin.clone(),
+                    wing.slot as u32,
+                    gain,
+                ));
             }
         }
         if !self.leaving {

@@ -13,8 +13,7 @@ use crate::source::Lane;
 
 /// A local source's envelope at both ends of the block.
 pub(super) fn gate(lane: &Lane) -> Ramp<f32> {
-    let [_, during, after] = lane.samples();
-    Ramp { start: during[0], end: after[0] }
+    Ramp { start: lane.block()[0], end: lane.after()[0] }
 }
 
 impl Outbox {
@@ -27,11 +26,11 @@ impl Outbox {
         onset: Option<i64>,
         pace: Pace,
     ) {
-        let (Ramp { start, end }, [_, during, _]) = (gate(lane), lane.samples());
+        let Ramp { start, end } = gate(lane);
         if start == 0.0 && end == 0.0 {
             return;
         }
-        let steady = during.iter().take_while(|&&gate| gate == start).count() as i64;
+        let steady = lane.block().iter().take_while(|&&gate| gate == start).count() as i64;
         self.hold(onset.into_iter().chain((start != end).then_some(pace.frame + steady - 1)).min(), pace);
         let delayed = parts.clone().any(|part| !part.pans.end.delays_s.is_empty());
         for part in parts {
@@ -114,7 +113,7 @@ mod tests {
             if number == 200 {
                 rehearsal.fade_out();
             }
-            rehearsal.next_blocks().unwrap().remove(0).inputs.into_iter().find(|input| input.id == 1)
+            rehearsal.next_blocks().unwrap()[0].inputs.iter().find(|input| input.id == 1).cloned()
         };
         (0..220).map(block).collect()
     }

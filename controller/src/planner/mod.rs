@@ -5,11 +5,13 @@ mod course;
 mod crossfade;
 mod flight;
 mod hall;
+mod ids;
 mod layer;
 mod level;
 mod local;
 mod map;
 mod monitor;
+mod premix;
 mod props;
 mod reverb;
 mod routes;
@@ -19,6 +21,7 @@ mod stage;
 mod steering;
 mod trims;
 mod voice;
+mod wire;
 
 use std::sync::{Arc, OnceLock};
 
@@ -27,16 +30,18 @@ use periphon_media::Error;
 use periphon_proto as proto;
 
 use self::hall::Hall;
+use self::ids::Ids;
 use self::map::Field;
 pub(crate) use self::monitor::Eavesdropper;
 use self::monitor::{Monitor, Points};
+pub(crate) use self::premix::Premixer;
 pub(crate) use self::props::{Casting, Props};
 use self::reverb::Ambience;
 use self::routes::Outbox;
 use self::shares::Shares;
 use self::shots::Shots;
 use self::stage::Stage;
-use self::voice::{Bench, Ids, Voice};
+use self::voice::{Bench, Voice};
 use crate::gains_out::Route;
 use crate::scene::{Aspect, Scene, SourceState, progress};
 use crate::source::Player;
@@ -184,6 +189,9 @@ impl Planner {
             self.hall.take().or_else(|| array.room.as_ref().map(|room| Hall::new(room, self.started)));
         self.hall.iter_mut().for_each(|hall| hall.adopt(array.room.as_ref()));
         self.outbox.retell |= self.monitor.adopt(array.headset.as_ref(), pace, self.started);
+        // Whoever mixes for a node from now on has none of the past.
+        self.outbox.retell |=
+            array.nodes.iter().zip(&self.array.nodes).any(|(new, old)| new.feed != old.feed);
         (self.pace.speed_of_sound, self.array) = (array.show.speed_of_sound, array);
     }
 
@@ -263,13 +271,21 @@ impl Planner {
         }
     }
 
-    /// Makes every node's next block. `inputs` has a block of each live input; offline, none.
-    pub fn plan(&mut self, inputs: &[Block]) -> Result<Vec<proto::Block>, Error> {
+    /// Makes every node's next block. `inputs` has a block of each live input; offline, none. Any `spent` blocks
+    /// lend their memory.
+    pub fn plan(
+        &mut self,
+        inputs: &[Block],
+        mut spent: Vec<proto::Block>,
+    ) -> Result<Vec<proto::Block>, Error> {
         let pace = self.pace;
         if self.probe.as_ref().is_some_and(|(_, ends)| *ends <= pace.frame) {
             self.end_probe();
         }
-        self.outbox.blocks = self.silence();
+        self.outbox.recycle(&mut spent);
+        spent.resize_with(self.array.nodes.len(), Default::default);
+        spent.iter_mut().for_each(|block| (block.frame, block.revision) = (pace.frame, self.array.revision));
+        self.outbox.blocks = spent;
         self.outbox.trims.advance(pace);
         self.subs.advance(pace, self.started, &mut self.outbox.shares);
         let Some(stage) = &self.stage else { return Ok(self.silence()) };

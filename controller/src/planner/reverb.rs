@@ -4,17 +4,15 @@ use periphon_dsp::{BLOCK, Block, Cpu, Decay, Mix, Ramp, Reverb, TANKS};
 use periphon_show as show;
 use periphon_spatial::{Pan, Vec3};
 
-use super::Pace;
 use super::level::{Loudness, Volume};
 use super::routes::{Outbox, Part};
 use super::shares::Shares;
 use super::stage::Stage;
+use super::{Pace, ids};
 use crate::Rig;
 use crate::scene::Level;
 use crate::source::Lane;
 
-/// Each return's input is this plus its speaker's output.
-const RETURNS: u32 = 1 << 31;
 /// The time constant of a change of ambience, however abruptly the listener enters a zone.
 const SETTLE_S: f64 = 0.1;
 
@@ -158,7 +156,7 @@ impl Ambience {
                 weight,
                 keep_bass: self.keep_bass.as_deref(),
             };
-            outbox.post_block(RETURNS | output, &self.reverb.output(output), part);
+            outbox.post_block(ids::RETURNS | output, &self.reverb.output(output), part);
         }
     }
 }

@@ -1,14 +1,13 @@
 //! Sharing out each signal's routes and samples among the nodes that they reach.
 
-use bytes::Bytes;
 use periphon_dsp::{Block, Ramp};
 use periphon_proto::{self as proto, input::Origin};
 use periphon_spatial::Pan;
 
-use super::Pace;
 use super::bass::Bass;
 use super::layer::delay;
 use super::trims::Trims;
+use super::{Pace, wire};
 use crate::Place;
 use crate::gains_out::Route;
 use crate::source::Lane;
@@ -38,6 +37,8 @@ pub(super) struct Outbox {
     pub hold_frames: u32,
     /// The nodes that have been given an input for the signal in hand.
     nodes: Vec<usize>,
+    /// Empty inputs whose lists have room.
+    spares: Vec<proto::Input>,
     /// Both ends of a block over the same speakers, when they differ.
     start: Pan,
     end: Pan,
@@ -56,8 +57,24 @@ impl Outbox {
             sample_rate: sample_rate as f32,
             hold_frames: 0,
             nodes: Vec::new(),
+            spares: Vec::new(),
             start,
             end,
+        }
+    }
+
+    /// Empties blocks that have been played, and keeps the memory of their lists.
+    pub fn recycle(&mut self, blocks: &mut [proto::Block]) {
+        self.spares.clear();
+        for block in blocks {
+            block.steering.clear();
+            self.spares.append(&mut block.inputs);
+        }
+        for input in &mut self.spares {
+            let proto::Input { origin, targets, gain_start, gain_end, delay_start, delay_end, .. } = input;
+            *origin = None;
+            targets.clear();
+            [gain_start, gain_end, delay_start, delay_end].into_iter().for_each(Vec::clear);
         }
     }
 
@@ -80,7 +97,7 @@ impl Outbox {
         if !lane.is_silent(delayed) {
             parts.for_each(|part| self.route(id, part, delayed));
             self.bass.take(lane, self.hold_frames);
-            self.deliver(lane.samples(), delayed, lacks_history);
+            self.deliver_lane(lane, delayed, lacks_history);
         }
     }
 
@@ -88,7 +105,7 @@ impl Outbox {
     pub fn post_block(&mut self, id: u32, block: &Block, part: Part<'_>) {
         self.route(id, part, false);
         self.bass.take_undelayed(block, self.hold_frames);
-        self.deliver([&[], &block[..], &[]], false, |_| false);
+        self.deliver(&wire::audio(&block[..]));
     }
 
     /// Adds routes to the input `id` of each node that they reach.
@@ -110,7 +127,8 @@ impl Outbox {
             first = run.end;
             let inputs = &mut self.blocks[node].inputs;
             if inputs.last().is_none_or(|input| input.origin.is_some()) {
-                inputs.push(proto::Input { id, hold_frames: self.hold_frames, ..proto::Input::default() });
+                let spare = self.spares.pop().unwrap_or_default();
+                inputs.push(proto::Input { id, hold_frames: self.hold_frames, ..spare });
                 self.nodes.push(node);
             }
             let Some(input) = inputs.last_mut() else { continue };
@@ -134,25 +152,21 @@ impl Outbox {
     }
 
     /// Gives the inputs just routed their samples.
-    pub fn deliver(
-        &mut self,
-        [before, samples, after]: [&[f32]; 3],
-        delayed: bool,
-        mut lacks_history: impl FnMut(usize) -> bool,
-    ) {
-        if self.nodes.is_empty() {
-            return;
-        }
-        let bytes = |samples: &[f32]| Bytes::copy_from_slice(bytemuck::cast_slice(samples));
-        let after = if delayed { bytes(after) } else { Bytes::new() };
-        let audio = proto::Audio { samples: bytes(samples), after, before: Bytes::new() };
+    pub fn deliver(&mut self, origin: &Origin) {
+        self.seal(|_| origin.clone());
+    }
+
+    fn deliver_lane(&mut self, lane: &Lane, delayed: bool, mut lacks_history: impl FnMut(usize) -> bool) {
         let (mut history, retell) = (None, self.retell);
         self.seal(|node| {
-            // Every node shares the one copy.
-            let mut audio = audio.clone();
-            if delayed && (lacks_history(node) || retell) {
-                audio.before = history.get_or_insert_with(|| bytes(before)).clone();
+            let mut audio = proto::Audio { samples: lane.bytes(), ..Default::default() };
+            if delayed {
+                audio.after = audio.samples.slice(size_of::<Block>()..);
+                if lacks_history(node) || retell {
+                    audio.before = history.get_or_insert_with(|| wire::bytes(&lane.before())).clone();
+                }
             }
+            audio.samples.truncate(size_of::<Block>());
             Origin::Audio(audio)
         });
     }

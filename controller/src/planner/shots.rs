@@ -8,8 +8,9 @@ use periphon_show::{Move, SoundCommand, SourceCommand};
 use periphon_spatial::Vec3;
 
 use super::Pace;
+use super::ids::Ids;
 use super::stage::Stage;
-use super::voice::{Bench, Ids, Voice};
+use super::voice::{Bench, Voice};
 use crate::scene::{Level, Moment, SourceState};
 use crate::source::{Bank, Player, Sampler};
 use crate::{Array, Placer, Rig};

@@ -7,6 +7,7 @@ use periphon_media::Error;
 
 use super::course::Course;
 use super::hall::Hall;
+use super::ids::Ids;
 use super::level::{Loudness, Volume};
 use super::monitor::{Encoded, Points};
 use super::reverb::{Ambience, Send};
@@ -32,28 +33,6 @@ pub(super) struct Bench<'a> {
     pub hall: Option<&'a mut Hall>,
     pub points: &'a mut Points,
     pub ambience: Option<&'a mut Ambience>,
-}
-
-/// Hands out the ids of inputs. Those from half way up are the reverberation's, and 0 is the bass.
-#[derive(Default)]
-pub(super) struct Ids {
-    last: u32,
-    /// Set aside for the sources, which may outlast any number of others.
-    lasting: bool,
-}
-
-impl Ids {
-    const SPAN: u32 = 1 << 30;
-
-    pub fn lasting() -> Self {
-        Self { last: 0, lasting: true }
-    }
-
-    fn take(&mut self, count: u32) -> u32 {
-        let first = if self.last + count < Self::SPAN { self.last + 1 } else { 1 };
-        self.last = first + count - 1;
-        first + if self.lasting { 0 } else { Self::SPAN }
-    }
 }
 
 pub(super) struct Voice {

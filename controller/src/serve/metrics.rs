@@ -22,6 +22,20 @@ pub(super) fn render(handle: &Handle) -> String {
             &[],
             skips,
         );
+        let [busy_ns, slowest_ns] =
+            [&handle.progress.busy_ns, &handle.progress.slowest_ns].map(|ns| ns.load(Relaxed));
+        count(
+            "periphon_engine_busy_microseconds_total",
+            "The time that planning has taken",
+            &[],
+            busy_ns / 1000,
+        );
+        measure(
+            "periphon_engine_slowest_block_seconds",
+            "The most that one block has taken",
+            &[],
+            slowest_ns as f64 * 1e-9,
+        );
         for (outcome, packets) in [
             ("accepted", &handle.osc.accepted),
             ("unused", &handle.osc.unused),

@@ -13,7 +13,7 @@ mod synth;
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use periphon_dsp::{Air, AirFilter, BLOCK, Band, Biquad, Block, Cpu};
+use periphon_dsp::{Air, AirFilter, Band, Biquad, Block, Cpu};
 use periphon_media::{Disk, Error, Reader};
 use periphon_show::{Propagation, Routing, Show, Source};
 
@@ -130,7 +130,7 @@ impl Player {
             local: None,
             dismissed: false,
             channels,
-            interleaved: vec![0.0; BLOCK * channels],
+            interleaved: Vec::new(),
         }
     }
 
@@ -199,7 +199,7 @@ impl Player {
 
     /// How far playing and stopping let it through as the block ends.
     pub fn gate(&self) -> f32 {
-        self.local.map_or(self.reel().map_or(1.0, Reel::gate), |_| self.lanes[0].samples()[2][0])
+        self.local.map_or(self.reel().map_or(1.0, Reel::gate), |_| self.lanes[0].after()[0])
     }
 
     /// Whether every lane is silent.
@@ -207,7 +207,7 @@ impl Player {
         self.lanes.iter().all(|lane| lane.is_silent(delayed))
     }
 
-    /// Adds the `frames` from `frame` on, at most a block of them.
+    /// Adds the `frames` from `frame` on: a block, or at the start what it runs ahead by.
     pub fn advance(
         &mut self,
         cpu: Cpu,
@@ -216,23 +216,28 @@ impl Player {
         inputs: &[Block],
         way: Passage<'_>,
     ) -> Result<(), Error> {
-        let (fresh, channels) = (&mut self.interleaved[..frames * self.channels], self.channels);
-        match &mut self.feed {
-            Feed::Reel(reel) => reel.play(frame, fresh, inputs)?,
-            Feed::Sampler(sampler) => sampler.play(cpu, way.leg, fresh),
+        let Self { feed, line, air, lanes, channels, interleaved, .. } = self;
+        let mut make = |fresh: &mut [f32]| {
+            match feed {
+                Feed::Reel(reel) => reel.play(frame, fresh, inputs)?,
+                Feed::Sampler(sampler) => sampler.play(cpu, way.leg, fresh),
+            }
+            line.iter_mut().for_each(|line| line.carry(cpu, way.leg, fresh));
+            if let Some((filter, air)) = air.as_mut().zip(way.air) {
+                cpu.sanitize(fresh);
+                filter.process(air, way.metres, fresh);
+            }
+            Ok(())
+        };
+        if let [lane] = &mut lanes[..] {
+            return lane.push(cpu, frames, make);
         }
-        self.line.iter_mut().for_each(|line| line.carry(cpu, way.leg, fresh));
-        if let Some((filter, air)) = self.air.as_mut().zip(way.air) {
-            cpu.sanitize(fresh);
-            filter.process(air, way.metres, fresh);
-        }
-        for (index, lane) in self.lanes.iter_mut().enumerate() {
-            lane.push(cpu, frames, |samples| match channels {
-                1 => samples.copy_from_slice(fresh),
-                _ => samples
-                    .iter_mut()
-                    .zip(fresh.chunks_exact(channels))
-                    .for_each(|(sample, frame)| *sample = frame[index % channels]),
+        interleaved.resize(frames * *channels, 0.0);
+        make(interleaved)?;
+        for (index, lane) in lanes.iter_mut().enumerate() {
+            let own = interleaved[index % *channels..].iter().step_by(*channels);
+            lane.push(cpu, frames, |samples| {
+                samples.iter_mut().zip(own).for_each(|(out, sample)| *out = *sample)
             });
         }
         Ok(())

@@ -6,9 +6,9 @@ use crate::limits::{MAX_NODE_NAME_BYTES, MAX_NODES, MAX_TRIM_MS};
 use crate::suggest::offer;
 use crate::table::{Entry, Table};
 use crate::yaml::Spot;
-use crate::{Node, Show};
+use crate::{Feed, Node, Show};
 
-pub const KEYS: &[&str] = &["trim_ms", "external"];
+pub const KEYS: &[&str] = &["trim_ms", "external", "feed"];
 
 /// The index of the node that a table names, or else of the `usual` one, which is added to `nodes` if it is new.
 pub fn enrol(table: &Table, usual: &str, nodes: &mut Vec<Node>) -> Result<usize> {
@@ -20,7 +20,7 @@ pub fn enrol(table: &Table, usual: &str, nodes: &mut Vec<Node>) -> Result<usize>
         let cause = format!("too many nodes: the limit is {MAX_NODES}");
         return Err(Mistake::new(table.spot("node"), cause, "put more speakers on each node"));
     }
-    nodes.push(Node { name: name.to_owned(), trim_ms: 0.0, external: false });
+    nodes.push(Node::named(name.to_owned()));
     Ok(nodes.len() - 1)
 }
 
@@ -43,6 +43,7 @@ pub fn options(field: Field, show: &mut Show) -> Result<()> {
         let table = Table::of(field, KEYS)?;
         nodes[index].trim_ms = table.or("trim_ms", 0.0, |f| f.number(-MAX_TRIM_MS..=MAX_TRIM_MS))?;
         nodes[index].external = table.or("external", false, Field::flag)?;
+        nodes[index].feed = table.or("feed", Feed::default(), |f| f.choice(&Feed::ALL, Feed::name))?;
         if nodes[index].external
             && show.headphones.as_ref().is_some_and(|headphones| headphones.node == index)
         {

@@ -19,7 +19,7 @@ use serde_json::{Value, json};
 use self::parts::*;
 use crate::limits::*;
 use crate::read::{BEDS, FAMILIES};
-use crate::{ClockMode, Role, VERSION};
+use crate::{ClockMode, Feed, Role, VERSION};
 
 /// The schema, in draft 7, which editors support best.
 pub fn schema() -> Value {
@@ -42,8 +42,11 @@ pub fn schema() -> Value {
         "osc_allow": list("Who may send OSC.", text("An address, or a network like 10.0.0.0/24.")).with("minItems", 1),
     });
     let trim = number("Positive makes the whole node play later.", -MAX_TRIM_MS..=MAX_TRIM_MS).or(0);
-    let node =
-        json!({"trim_ms": trim, "external": flag("Its speakers are driven through `gains_out`.", false)});
+    let node = json!({
+        "trim_ms": trim,
+        "external": flag("Its speakers are driven through `gains_out`.", false),
+        "feed": choice("Whether it mixes its sources, or the controller does.", &Feed::ALL.map(Feed::name)),
+    });
     let keys = json!({
         "version": {"description": "The format's version.", "const": VERSION},
         "sample_rate": whole("In Hz. Files at other rates are converted.", SAMPLE_RATE).or(48_000),

@@ -6,7 +6,7 @@ use periphon_proto as proto;
 use super::Points;
 use super::branch::{Branch, signal};
 use crate::headset::{Feed, Headset};
-use crate::planner::{bass, hall};
+use crate::planner::ids;
 
 #[derive(Default)]
 pub(super) struct Gatherer {
@@ -33,14 +33,14 @@ impl Gatherer {
                 (same[0].0, same.iter().map(|&(_, node, index)| (node, &blocks[node].inputs[index])));
             let own = same.iter().find(|&&(_, node, _)| node == headset.node()).map(|&(.., index)| index);
             match &headset.feed {
-                _ if id >= hall::INPUT => {
+                _ if id >= ids::ROOM => {
                     // A node that has speakers too is sent it already.
                     let Some(echo) = headset.echo.as_ref().filter(|_| own.is_none()) else { continue };
                     self.branch.redirect(&blocks[same[0].1].inputs[same[0].2], echo.slot);
                 }
                 Feed::Twins(twins) => self.branch.copy(copies.clone(), twins),
                 // The points are on their bus already, and whole, with no crossover.
-                Feed::Field { .. } if id == bass::INPUT || points.has(id) => continue,
+                Feed::Field { .. } if id == ids::BASS || points.has(id) => continue,
                 Feed::Field { slots, speakers, .. } => self.branch.fold(copies.clone(), slots, speakers),
             }
             let signal = signal(copies.map(|(_, input)| input));

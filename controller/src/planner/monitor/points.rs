@@ -1,17 +1,14 @@
 //! The points of a block, encoded to one Ambisonic bus, for headphones that hear the sources themselves.
 
-use bytes::Bytes;
-use periphon_dsp::{BLOCK, Block, Cpu, Mix, Ramp};
+use periphon_dsp::{Block, Cpu, Mix, Ramp};
 use periphon_proto::{self as proto, input::Origin};
 use periphon_spatial::{encode_ambix, widen_ambix};
 
 use crate::Aim;
 use crate::planner::local::gate;
+use crate::planner::{ids, wire};
 use crate::source::Lane;
 
-/// The id of the bus's first channel, and of the first local source. The others follow.
-const BUS: u32 = 0xFFFE_0000;
-const LOCAL: u32 = 0xFFFD_0000;
 /// Nearer than this a point is inside the head, and loses its direction. So one can pass through smoothly.
 const HEAD_M: f64 = 0.25;
 /// A sound with no direction keeps its bass, and loses about 9 dB of its middle. It is taken to keep this much
@@ -108,7 +105,7 @@ impl Points {
         }
         let [start, end] = &self.gains;
         if let Some(port) = port {
-            let (id, origin) = (LOCAL + self.locals.len() as u32, Some(Origin::Local(port)));
+            let (id, origin) = (ids::LOCAL_POINTS + self.locals.len() as u32, Some(Origin::Local(port)));
             let (gain_start, gain_end) = (start.clone(), end.clone());
             self.locals.push(proto::Input {
                 id,
@@ -136,21 +133,13 @@ impl Points {
 
     /// Adds the bus to a node's inputs, with as many of its channels as there are slots for.
     pub(super) fn post(&self, slots: &[u32], weight: Ramp<f32>, inputs: &mut Vec<proto::Input>) {
-        let all = Bytes::copy_from_slice(bytemuck::cast_slice(&self.bus));
-        let length = BLOCK * size_of::<f32>();
         for (channel, &slot) in slots.iter().enumerate().filter(|_| !self.ids.is_empty()) {
-            let audio = proto::Audio {
-                samples: all.slice(channel * length..(channel + 1) * length),
-                ..Default::default()
-            };
-            inputs.push(proto::Input {
-                id: BUS + channel as u32,
-                origin: Some(Origin::Audio(audio)),
-                targets: vec![slot],
-                gain_start: vec![weight.start],
-                gain_end: if weight.end == weight.start { Vec::new() } else { vec![weight.end] },
-                ..Default::default()
-            });
+            inputs.push(wire::to_slot(
+                ids::POINTS + channel as u32,
+                wire::audio(&self.bus[channel][..]),
+                slot,
+                weight,
+            ));
         }
         let weighed =
             |gains: &[f32], weight: f32| gains[..slots.len()].iter().map(|gain| gain * weight).collect();
