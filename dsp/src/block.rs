@@ -47,7 +47,7 @@ impl Cpu {
     /// The largest magnitude among `samples`; NaN if one of them is.
     pub fn peak(self, samples: &[f32]) -> f32 {
         // Magnitudes order as their bits do, with NaN above infinity, and an integer maximum vectorises.
-        f32::from_bits(self.run(
+        f32::from_bits(self.vectorize(
             #[inline(always)]
             || samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())),
         ))

@@ -50,6 +50,13 @@ impl Cpu {
     pub(crate) fn run<K: WithSimd>(self, kernel: K) -> K::Output {
         self.0.dispatch(kernel)
     }
+
+    /// The same for plain loops, in a closure that is `#[inline(always)]`. Without this bound, the closure would
+    /// be called through a shim that is compiled for no instruction set in particular.
+    #[inline(always)]
+    pub(crate) fn vectorize<T>(self, loops: impl FnOnce() -> T) -> T {
+        self.run(loops)
+    }
 }
 
 /// The vector that starts at `samples[at]`.

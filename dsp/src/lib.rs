@@ -10,7 +10,6 @@ mod cpu;
 mod delay;
 mod denormals;
 mod fade;
-mod interleave;
 mod limiter;
 mod mix;
 mod resampler;
@@ -19,6 +18,7 @@ mod shift;
 mod sinc;
 mod span;
 mod tape;
+mod transpose;
 mod varispeed;
 
 pub use air::{Air, AirFilter, absorption_db_per_m};

@@ -1,38 +1,48 @@
-//! A short, whole delay that touches little memory.
+//! A short delay of whole vectors, which touches little memory.
+
+use crate::Cpu;
+
+/// The unit of its length, and of what it takes.
+pub(crate) const PIECE: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Piece([f32; PIECE]);
 
 /// Delays samples in place. Hundreds of these stay in the cache, where as many tapes would not.
 #[derive(Debug)]
 pub(crate) struct Shift {
-    /// The last samples that went in, and room for the next.
-    held: Vec<f32>,
-    spare: Vec<f32>,
+    ring: Vec<Piece>,
+    oldest: usize,
 }
 
 impl Shift {
     pub fn new(frames: usize) -> Self {
-        Self { held: vec![0.0; frames], spare: vec![0.0; frames] }
+        assert!(frames > 0 && frames.is_multiple_of(PIECE));
+        Self { ring: vec![Piece([0.0; PIECE]); frames / PIECE], oldest: 0 }
     }
 
-    /// What has gone in and not yet come out, oldest first.
-    pub fn held(&self) -> &[f32] {
-        &self.held
+    /// Writes the last samples that went in, no more than it holds.
+    pub fn recall(&self, out: &mut [f32]) {
+        let newest_first = self.ring[self.oldest..].iter().chain(&self.ring[..self.oldest]).rev();
+        out.as_chunks_mut().0.iter_mut().rev().zip(newest_first).for_each(|(out, piece)| *out = piece.0);
     }
 
-    pub fn process(&mut self, samples: &mut [f32]) {
-        let (frames, count) = (self.held.len(), samples.len());
-        if let Some(passing) = count.checked_sub(frames) {
-            self.spare.copy_from_slice(&samples[passing..]);
-            samples.copy_within(..passing, frames);
-            samples[..frames].copy_from_slice(&self.held);
-        } else {
-            self.spare[..frames - count].copy_from_slice(&self.held[count..]);
-            self.spare[frames - count..].copy_from_slice(samples);
-            samples.copy_from_slice(&self.held[..count]);
-        }
-        std::mem::swap(&mut self.held, &mut self.spare);
+    pub fn process(&mut self, cpu: Cpu, samples: &mut [f32]) {
+        let (ring, mut oldest) = (&mut self.ring[..], self.oldest);
+        self.oldest = cpu.vectorize(
+            #[inline(always)]
+            move || {
+                for piece in samples.as_chunks_mut().0 {
+                    *piece = std::mem::replace(&mut ring[oldest].0, *piece);
+                    oldest = if oldest + 1 == ring.len() { 0 } else { oldest + 1 };
+                }
+                oldest
+            },
+        );
     }
 
     pub fn clear(&mut self) {
-        self.held.fill(0.0);
+        self.ring.fill(Piece([0.0; PIECE]));
     }
 }

@@ -7,15 +7,11 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use realfft::RealFftPlanner;
 pub use realfft::num_complex::{Complex32, Complex64};
 use realfft::{ComplexToReal, RealToComplex};
-use rustfft::{Fft, FftPlanner};
 
 /// From samples to a spectrum.
 pub type Forward = Arc<dyn RealToComplex<f32>>;
 /// And back, larger by the number of samples.
 pub type Inverse = Arc<dyn ComplexToReal<f32>>;
-
-/// From complex values to as many others, in place.
-pub type Plan = Arc<dyn Fft<f32>>;
 
 /// Plans up to this size are kept, since thousands of filters can share one.
 const LARGEST_KEPT: usize = 1 << 16;
@@ -30,10 +26,4 @@ pub fn plans(size: usize) -> (Forward, Inverse) {
     } else {
         both(&mut RealFftPlanner::new())
     }
-}
-
-/// Both ways, for so many complex values.
-pub fn complex_plans(size: usize) -> (Plan, Plan) {
-    let mut planner = FftPlanner::new();
-    (planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
 }

@@ -212,7 +212,7 @@ impl Seat {
             if !session.has_inputs {
                 block.inputs.retain(|input| !matches!(input.origin, Some(proto::input::Origin::Local(_))));
             }
-            if !session.has_buses {
+            if !session.has_buses && !self.terms.setup.speakers.iter().all(proto::Speaker::is_output) {
                 elder::strip(&mut block, &self.terms.setup);
             }
             session.feeder.send(block, &self.terms);

@@ -24,6 +24,10 @@ impl Glided {
         self.glide.as_ref().map_or(pose, |glide| glide.apply(pose, frame))
     }
 
+    fn is_neutral(&self) -> bool {
+        self.glide.is_none() && self.track.is_neutral()
+    }
+
     fn toward(&self, goal: &Self, frame: i64) -> Self {
         let glide = match goal.track == self.track {
             true => self.glide,
@@ -77,10 +81,8 @@ impl Course {
     pub fn aim(&self, frame: i64) -> Aim {
         let pose = self.source.at(frame);
         let pose = pose.position().map_or(pose, |position| Pose::At(position + self.lag));
-        let pose = self
-            .listener
-            .as_ref()
-            .map_or(pose, |[at, turned]| relative(pose, at.at(frame), turned.at(frame)));
+        let moved = self.listener.as_ref().filter(|parts| !parts.iter().all(Glided::is_neutral));
+        let pose = moved.map_or(pose, |[at, turned]| relative(pose, at.at(frame), turned.at(frame)));
         let distance_gain = pose.position().map_or(1.0, |at| self.law.gain(at.length()) * self.favour(at));
         let spread = (self.spread.at(frame) + self.widening.at(frame)).clamp(0.0, 360.0);
         Aim { pose, spread, distance_gain: distance_gain as f32 }

@@ -94,8 +94,8 @@ impl Layer {
     }
 
     /// What it is placed by as the block ends.
-    pub fn aim(&self) -> Aim {
-        self.aims.end
+    pub fn aim(&self) -> &Aim {
+        &self.aims.end
     }
 
     /// The same at both ends of the block.

@@ -72,10 +72,23 @@ impl Loudness {
 
     /// A cue's fade in or out goes with the sound, which is `late` by its time of flight.
     fn at(&self, frame: i64, late: i64) -> f64 {
+        if self.factor == 0.0 {
+            return 0.0;
+        }
         let loudest = 10f64.powf(limits::MAX_GAIN_DB / 20.0);
         (self.own.at(frame) * self.master.at(frame) * self.factor).min(loudest)
             * self.presence.at(frame - late)
     }
+}
+
+/// How a voice takes a change of level.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Manner {
+    /// It cannot be heard, so a source that is set up and then started has its attack right.
+    AtOnce,
+    Smoothly,
+    /// It is stopping, and what is set for its next start must not swell its fade-out.
+    OnlyDown,
 }
 
 /// A level, block by block.
@@ -112,15 +125,21 @@ impl Volume {
             >= SUDDEN * f64::from((self.ramp.end - self.ramp.start).abs())
     }
 
+    /// Either of those, or neither. True if that is a sudden change.
+    pub fn steer(&mut self, loudness: Loudness, manner: Manner, pace: Pace, frame: i64) -> bool {
+        match manner {
+            Manner::AtOnce => self.set(loudness, pace),
+            Manner::OnlyDown if self.loudness.at(frame, self.late) < loudness.at(frame, self.late) => {}
+            _ => return self.follow(loudness, pace, frame),
+        }
+        false
+    }
+
     /// Moves on to the current block.
     pub fn advance(&mut self, pace: Pace, late: i64) -> Ramp<f32> {
         let end = (self.loudness.at(pace.end(), late) + self.smoothing.at(pace.end())).max(0.0) as f32;
         (self.ramp, self.late) = (Ramp { start: self.ramp.end, end }, late);
         self.ramp
-    }
-
-    pub fn is_below(&self, loudness: &Loudness, frame: i64) -> bool {
-        self.loudness.at(frame, self.late) < loudness.at(frame, self.late)
     }
 
     pub fn is_steady(&self) -> bool {

@@ -11,10 +11,13 @@ mod level;
 mod local;
 mod map;
 mod monitor;
+mod pace;
 mod premix;
+mod probe;
 mod props;
 mod reverb;
 mod routes;
+mod sends;
 mod shares;
 mod shots;
 mod stage;
@@ -23,9 +26,9 @@ mod trims;
 mod voice;
 mod wire;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use periphon_dsp::{BLOCK, Block, Cpu};
+use periphon_dsp::{Block, Cpu};
 use periphon_media::Error;
 use periphon_proto as proto;
 
@@ -34,7 +37,9 @@ use self::ids::Ids;
 use self::map::Field;
 pub(crate) use self::monitor::Eavesdropper;
 use self::monitor::{Monitor, Points};
+use self::pace::Pace;
 pub(crate) use self::premix::Premixer;
+pub(crate) use self::probe::Probe;
 pub(crate) use self::props::{Casting, Props};
 use self::reverb::Ambience;
 use self::routes::Outbox;
@@ -43,61 +48,14 @@ use self::shots::Shots;
 use self::stage::Stage;
 use self::voice::{Bench, Voice};
 use crate::gains_out::Route;
-use crate::scene::{Aspect, Scene, SourceState, progress};
-use crate::source::Player;
-use crate::{Array, Placer, Rig};
+use crate::scene::{Aspect, Scene};
+use crate::{Array, Rig};
 
-/// How long a crossfade or a change of gain takes.
-const CHANGE_S: f64 = 0.03;
 /// Routes are straight within a block, but can first hold still. A change this many times as fast as what was
 /// under way holds them until its frame, since that is the smaller error.
 const SUDDEN: f64 = 4.0;
 /// A glide up to this long is only smoothing, and not meant to be heard.
 const BRIEF_GLIDE_S: f64 = 0.1;
-/// How long the show stays silent after a speaker has been identified, beyond the burst's own length again, in
-/// case another follows.
-const HUSH_S: f64 = 1.0;
-
-/// Time as the planner counts it.
-#[derive(Clone, Copy, Debug)]
-struct Pace {
-    /// The first frame of the block being planned.
-    frame: i64,
-    sample_rate: f64,
-    speed_of_sound: f64,
-    /// Frames in a change.
-    change: i64,
-}
-
-impl Pace {
-    /// The first frame of the next block.
-    fn end(self) -> i64 {
-        self.frame + BLOCK as i64
-    }
-
-    fn seconds(self, frames: i64) -> f64 {
-        frames as f64 / self.sample_rate
-    }
-
-    fn frames(self, seconds: f64) -> i64 {
-        (seconds * self.sample_rate).round() as i64
-    }
-
-    /// How far a change that began at `since` has come at `frame`, from 0 to 1.
-    fn progress(self, since: i64, frame: i64) -> f32 {
-        progress(since, self.change, frame) as f32
-    }
-}
-
-/// A sound that is not in the show, and silences the show while it plays.
-pub(crate) struct Probe {
-    pub player: Player,
-    pub state: SourceState,
-    pub placer: Arc<Placer>,
-    pub seconds: f64,
-    /// Is given the frame at which it starts.
-    pub began: Arc<OnceLock<i64>>,
-}
 
 /// Plays the sources and pans them. It knows no clock: each call makes the next block.
 pub(crate) struct Planner {
@@ -130,13 +88,6 @@ pub(crate) struct Planner {
 impl Planner {
     /// It is silent until it is given a scene to [`follow`](Self::follow).
     pub fn new(array: Arc<Array>, props: Props) -> Self {
-        let sample_rate = array.show.sample_rate;
-        let pace = Pace {
-            frame: 0,
-            sample_rate: sample_rate.into(),
-            speed_of_sound: array.show.speed_of_sound,
-            change: 0,
-        };
         let mut planner = Self {
             cpu: Cpu::best(),
             array: Arc::clone(&array),
@@ -154,8 +105,8 @@ impl Planner {
             subs: Shares::default(),
             monitor: Monitor::default(),
             points: Points::default(),
-            outbox: Outbox::new(sample_rate),
-            pace: Pace { change: pace.frames(CHANGE_S), ..pace },
+            outbox: Outbox::new(array.show.sample_rate),
+            pace: Pace::of(&array.show),
         };
         planner.adopt(array, props);
         planner
@@ -237,25 +188,6 @@ impl Planner {
         if scene.master.mute || scene.ending {
             self.end_probe();
         }
-    }
-
-    /// Plays a probe, in place of any other. With none, the show comes back at once.
-    pub fn sound(&mut self, probe: Option<Probe>) {
-        self.end_probe();
-        self.hushed_until = i64::MIN;
-        let Some(Probe { player, mut state, placer, seconds, began }) = probe else { return };
-        let (mut voice, pace) = (Voice::new(&mut self.ids[1], player), self.pace);
-        state.begin(pace.frame);
-        // Sources run this far ahead of the block, so a new one can start no sooner.
-        _ = began.set(pace.frame + periphon_dsp::REACH as i64);
-        voice.follow(&state, None, Some(&placer), pace, pace.frame);
-        let ends = pace.frame + pace.frames(seconds);
-        let hush_s = HUSH_S + seconds + self.latency_ms() / 1e3;
-        (self.probe, self.hushed_until) = (Some((voice, ends)), ends + pace.frames(hush_s));
-    }
-
-    fn end_probe(&mut self) {
-        self.probe.take().into_iter().for_each(|(voice, _)| self.dismiss(voice));
     }
 
     /// Marks the sources whose files have ended as stopped.

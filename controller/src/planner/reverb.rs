@@ -4,7 +4,7 @@ use periphon_dsp::{BLOCK, Block, Cpu, Decay, Mix, Ramp, Reverb, TANKS};
 use periphon_show as show;
 use periphon_spatial::{Pan, Vec3};
 
-use super::level::{Loudness, Volume};
+use super::level::{Loudness, Manner, Volume};
 use super::routes::{Outbox, Part};
 use super::shares::Shares;
 use super::stage::Stage;
@@ -24,13 +24,9 @@ pub(super) struct Send {
 }
 
 impl Send {
-    pub fn follow(&mut self, loudness: Loudness, at_once: bool, pace: Pace, frame: i64) {
-        if at_once {
-            self.volume.set(loudness, pace);
-            self.shares = None;
-        } else {
-            self.volume.follow(loudness, pace, frame);
-        }
+    pub fn follow(&mut self, loudness: Loudness, manner: Manner, pace: Pace, frame: i64) {
+        self.volume.steer(loudness, manner, pace, frame);
+        self.shares.take_if(|_| manner == Manner::AtOnce);
     }
 }
 

@@ -110,7 +110,7 @@ impl Outbox {
 
     /// Adds routes to the input `id` of each node that they reach.
     pub fn route(&mut self, id: u32, Part { pans, weight, keep_bass }: Part<'_>, delayed: bool) {
-        let (start, end) = if pans.start.speakers == pans.end.speakers {
+        let (start, end) = if same(&pans.start.speakers, &pans.end.speakers) {
             (pans.start, pans.end)
         } else {
             widen(pans.start, pans.end, &mut self.start);
@@ -123,15 +123,17 @@ impl Outbox {
         let mut first = 0;
         while let Some(&output) = end.speakers.get(first) {
             let node = Place::of(output).node;
-            let run = first..end.speakers.partition_point(|&output| Place::of(output).node <= node);
+            let is_here = |output: &u32| Place::of(*output).node <= node;
+            let is_last = end.speakers.last().is_some_and(is_here);
+            let run = first..if is_last { end.speakers.len() } else { end.speakers.partition_point(is_here) };
             first = run.end;
             let inputs = &mut self.blocks[node].inputs;
             if inputs.last().is_none_or(|input| input.origin.is_some()) {
-                let spare = self.spares.pop().unwrap_or_default();
-                inputs.push(proto::Input { id, hold_frames: self.hold_frames, ..spare });
+                inputs.push(self.spares.pop().unwrap_or_default());
                 self.nodes.push(node);
             }
             let Some(input) = inputs.last_mut() else { continue };
+            (input.id, input.hold_frames) = (id, self.hold_frames);
             input
                 .targets
                 .extend(end.speakers[run.clone()].iter().map(|&output| Place::of(output).target as u32));
@@ -184,6 +186,11 @@ impl Outbox {
             }
         }
     }
+}
+
+/// Lists are mostly of two or three, for which a call to the C library would be the greater part.
+fn same(a: &[u32], b: &[u32]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
 }
 
 /// Writes `pan` over the speakers of both. One that only `other` has is silent, at the delay that it has there.

@@ -108,7 +108,7 @@ impl Steering {
     }
 
     /// Where it is heard as the block ends.
-    pub fn aim(&self) -> Aim {
+    pub fn aim(&self) -> &Aim {
         self.layer.aim()
     }
 

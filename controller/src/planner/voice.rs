@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use periphon_dsp::{BLOCK, Block, Cpu, REACH, Ramp};
+use periphon_dsp::{BLOCK, Block, Cpu, REACH};
 use periphon_media::Error;
 
 use super::course::Course;
 use super::hall::Hall;
 use super::ids::Ids;
-use super::level::{Loudness, Volume};
+use super::level::{Loudness, Manner, Volume};
 use super::monitor::{Encoded, Points};
-use super::reverb::{Ambience, Send};
+use super::reverb::Ambience;
 use super::routes::Outbox;
+use super::sends::Sends;
 use super::stage::Stage;
 use super::steering::Steering;
 use super::{BRIEF_GLIDE_S, Pace};
@@ -44,14 +45,8 @@ pub(super) struct Voice {
     /// None until it has a placer.
     steering: Option<Steering>,
     volume: Volume,
-    /// None for what does not reverberate.
-    send: Option<Send>,
-    /// Its level in the measured room, and what its distance last left of that.
-    room: Volume,
-    far: Option<f32>,
+    sends: Sends,
     encoded: Encoded,
-    /// It sent something to the reverberation in the last block.
-    reverberates: bool,
     /// The frame of its last sudden change.
     onset: i64,
     /// For each lane and node, the frame after the last block that it was sent with delays.
@@ -67,11 +62,8 @@ impl Voice {
             matrix_input: None,
             steering: None,
             volume: Volume::default(),
-            send: None,
-            room: Volume::default(),
-            far: None,
+            sends: Sends::default(),
             encoded: Encoded::default(),
-            reverberates: false,
             onset: i64::MIN,
         }
     }
@@ -96,31 +88,16 @@ impl Voice {
             return;
         };
 
-        // What cannot be heard changes at once, so a source that is set up and then started has its attack right.
-        let (at_once, mut sudden) = (self.steering.is_none() || stopped || paused, false);
-        let loudness = Loudness::of(state, stage);
-        // What is set for its next start must not swell its fade-out.
-        let stopping = state.transport.take.stops <= frame && !self.player.has_line();
-        match at_once {
-            true => self.volume.set(loudness, pace),
-            false if stopping && self.volume.is_below(&loudness, frame) => {}
-            false => sudden = self.volume.follow(loudness, pace, frame),
-        }
-        if stage.is_some() && state.recipe.is_point() && self.player.local.is_none() {
-            let (send, loudness) =
-                (self.send.get_or_insert_default(), Loudness::of_send(state, state.propagation.reverb_db));
-            if at_once || !stopping || !send.volume.is_below(&loudness, frame) {
-                send.follow(loudness, at_once, pace, frame);
-            }
+        let manner = if self.steering.is_none() || stopped || paused {
+            Manner::AtOnce
+        } else if state.transport.take.stops <= frame && !self.player.has_line() {
+            Manner::OnlyDown
         } else {
-            (self.send, self.reverberates) = (None, false);
-        }
-        let sent = Loudness::of_send(state, state.propagation.room_db);
-        if at_once {
-            self.room.set(sent, pace);
-        } else if !stopping || !self.room.is_below(&sent, frame) {
-            self.room.follow(sent, pace, frame);
-        }
+            Manner::Smoothly
+        };
+        let mut sudden = self.volume.steer(Loudness::of(state, stage), manner, pace, frame);
+        let may_reverberate = stage.is_some() && state.recipe.is_point() && self.player.local.is_none();
+        self.sends.follow(state, may_reverberate, manner, pace, frame);
         let (course, travels) = (Course::of(state, stage, pace), state.propagation.travel);
         // A glide that is meant to be heard goes on unheard, and so does the way of a sound that is still to arrive.
         let unheard = (paused || self.volume.is_silent())
@@ -141,23 +118,19 @@ impl Voice {
         self.player.dismiss();
         // What is still on its way, or ringing in a filter, would outlast the player's own fade.
         self.volume.follow(Loudness::SILENT, pace, pace.frame);
-        self.room.follow(Loudness::SILENT, pace, pace.frame);
-        self.send.iter_mut().for_each(|send| send.follow(Loudness::SILENT, false, pace, pace.frame));
+        self.sends.dismiss(pace);
     }
 
     /// Whether it will never be heard again, if it has been dismissed or is a one-shot.
     pub fn is_spent(&self) -> bool {
         (self.player.is_silent(true) && self.player.is_idle_until(i64::MAX))
-            || (self.player.dismissed
-                && self.volume.is_silent()
-                && self.room.is_silent()
-                && !self.reverberates)
+            || (self.player.dismissed && self.volume.is_silent() && self.sends.is_silent())
     }
 
     /// How loud it is, but for its samples.
     pub fn gain(&self) -> f32 {
         self.steering.as_ref().map_or(0.0, |steering| steering.aim().distance_gain)
-            * self.volume.ramp.end.max(self.room.ramp.end)
+            * self.volume.ramp.end.max(self.sends.room_gain())
     }
 
     /// Plays the next block, and adds it to those of the nodes on which it is audible.
@@ -170,31 +143,22 @@ impl Voice {
         }
         let aim = self.steering.as_ref().map(Steering::aim);
         let metres = aim.and_then(|aim| aim.pose.position()).map_or(0.0, |position| position.length());
-        let passage = Passage { leg, air: bench.array.air.as_deref(), metres };
+        let passage = &Passage { leg, air: bench.array.air.as_deref(), metres };
         if bench.first {
             self.player.advance(
                 bench.cpu,
                 pace.frame,
                 REACH,
                 bench.inputs,
-                Passage { leg: None, ..passage },
+                &Passage { leg: None, ..*passage },
             )?;
         }
         self.player.advance(bench.cpu, pace.frame + REACH as i64, BLOCK, bench.inputs, passage)?;
         let Some((steering, aim)) = self.steering.as_ref().zip(aim) else { return Ok(()) };
 
         let late = steering.flight.as_ref().map_or(0, |flight| flight.delay() as i64);
-        if let Some((send, ambience)) = self.send.as_mut().zip(bench.ambience.as_deref_mut()) {
-            ambience.take(send, &self.player.lanes[0], aim.distance_gain, metres, pace, late);
-            self.reverberates = !send.volume.is_silent();
-        }
-        // Like the reverberation, the room falls half as fast with distance. A jump is spread over the block.
-        let far = aim.distance_gain.sqrt();
-        let far = Ramp { start: self.far.replace(far).unwrap_or(far), end: far };
-        let (level, sent) = (self.volume.advance(pace, late), self.room.advance(pace, late));
-        if let Some(hall) = bench.hall.as_deref_mut() {
-            hall.take(&self.player.lanes[0], self.player.local, sent.times(far));
-        }
+        self.sends.plan(&self.player, (aim, metres), late, bench);
+        let level = self.volume.advance(pace, late);
         if self.volume.is_silent() {
             return Ok(());
         }

@@ -33,6 +33,15 @@ impl Track {
         self.fade.as_ref().map_or(pose, |fade| fade.apply(pose, frame))
     }
 
+    /// Whether it stays at the origin, or unturned, as most shows' listeners do.
+    pub fn is_neutral(&self) -> bool {
+        matches!((&self.motion, &self.fade), (Motion::Still, None))
+            && match self.anchor {
+                Pose::At(position) => position == Vec3::ZERO,
+                Pose::Turned(rotation) => rotation == Rotation::IDENTITY,
+            }
+    }
+
     fn unfaded(&self, frame: i64) -> Pose {
         let seconds = || (frame - self.since).max(0) as f64 / self.rate;
         match (&self.motion, self.anchor) {

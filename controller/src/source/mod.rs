@@ -214,7 +214,7 @@ impl Player {
         frame: i64,
         frames: usize,
         inputs: &[Block],
-        way: Passage<'_>,
+        way: &Passage<'_>,
     ) -> Result<(), Error> {
         let Self { feed, line, air, lanes, channels, interleaved, .. } = self;
         let mut make = |fresh: &mut [f32]| {

@@ -7,7 +7,7 @@ use super::transform::Transform;
 use crate::{BLOCK, Cpu};
 
 /// The partitions' lengths.
-const SIZES: [usize; 3] = [BLOCK, 4 * BLOCK, 32 * BLOCK];
+const SIZES: [usize; 4] = [BLOCK, 4 * BLOCK, 16 * BLOCK, 64 * BLOCK];
 
 static TRANSFORMS: [OnceLock<Transform>; SIZES.len()] = [const { OnceLock::new() }; SIZES.len()];
 

@@ -2,37 +2,42 @@
 
 use std::ops::Range;
 
-use periphon_fft::Complex32;
+use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
 
 use super::kernel::Tier;
 use crate::cpu::{load, store};
 
 pub(super) const LANES: usize = 16;
+#[cfg(target_arch = "x86_64")]
+const AHEAD_BYTES: usize = 3072;
 
 /// How many runs of bins a partition's spectrum has.
 pub(super) fn runs(size: usize) -> usize {
     size / LANES
 }
 
-/// A run of neighbouring bins, with real and imaginary parts apart, as vectors want them.
-#[derive(Clone, Copy)]
+/// A run of bins, with real and imaginary parts apart, as vectors want them.
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Bins {
-    re: [f32; LANES],
-    im: [f32; LANES],
+    pub re: [f32; LANES],
+    pub im: [f32; LANES],
 }
 
 impl Bins {
     pub const ZERO: Self = Self { re: [0.0; LANES], im: [0.0; LANES] };
 
+    /// Asks for the memory some way further on. Long filters do not fit in the nearer caches.
     #[inline(always)]
-    pub fn apart(bins: &[Complex32; LANES]) -> Self {
-        let mut run = Self::ZERO;
-        for (lane, bin) in bins.iter().enumerate() {
-            (run.re[lane], run.im[lane]) = (bin.re, bin.im);
+    fn fetch_ahead(&self) {
+        #[cfg(target_arch = "x86_64")]
+        for line in [0, 64] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            let ahead = std::ptr::from_ref(self).cast::<i8>().wrapping_add(AHEAD_BYTES + line);
+            // SAFETY: a prefetch is only a hint, and never faults, whatever the address.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead) };
         }
-        run
     }
 }
 
@@ -50,7 +55,7 @@ pub(super) struct History {
 pub(super) struct Products<'a, T> {
     pub terms: T,
     pub runs: Range<usize>,
-    pub spectrum: &'a mut [Complex32],
+    pub spectrum: &'a mut [Bins],
 }
 
 impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Products<'_, T> {
@@ -59,7 +64,7 @@ impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Produ
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         for run in self.runs {
-            let mut sum = Bins::ZERO;
+            let sum = &mut self.spectrum[run];
             for vector in 0..LANES / S::F32_LANES {
                 let at = vector * S::F32_LANES;
                 // Four sums, so that no multiply-add waits for the one before it.
@@ -71,6 +76,10 @@ impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Produ
                     let (first, rest) = filter.split_at(newer.len().min(filter.len()));
                     for (filter, input) in [(first, newer), (rest, older)] {
                         for (h, x) in filter.iter().zip(input) {
+                            if vector == 0 {
+                                h.fetch_ahead();
+                                x.fetch_ahead();
+                            }
                             let (hr, hi) = (load::<S>(&h.re, at), load::<S>(&h.im, at));
                             let (xr, xi) = (load::<S>(&x.re, at), load::<S>(&x.im, at));
                             (rr, ii) = (simd.mul_add_e_f32s(hr, xr, rr), simd.mul_add_e_f32s(hi, xi, ii));
@@ -80,9 +89,6 @@ impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Produ
                 }
                 store::<S>(&mut sum.re, at, simd.sub_f32s(rr, ii));
                 store::<S>(&mut sum.im, at, simd.add_f32s(ri, ir));
-            }
-            for ((bin, re), im) in self.spectrum[run * LANES..][..LANES].iter_mut().zip(sum.re).zip(sum.im) {
-                *bin = Complex32::new(re, im);
             }
         }
     }

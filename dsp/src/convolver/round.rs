@@ -91,7 +91,7 @@ impl Round {
     }
 
     fn play(&self, cpu: Cpu, result: usize, offset: usize, outputs: &mut [Block], span: Span) {
-        cpu.run(
+        cpu.vectorize(
             #[inline(always)]
             || {
                 for sum in self.sums.iter().filter(|sum| sum.sounding[result]) {

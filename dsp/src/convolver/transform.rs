@@ -1,66 +1,86 @@
-//! Between samples and spectra.
+//! Between samples and spectra, for convolution alone.
 //!
-//! Two halves of a real signal become the real and imaginary parts of one that is half as long, twisted by a
-//! quarter turn across its length. Products of such spectra are convolutions that wrap round with a change of
-//! sign, and overlap-save throws away all that wraps. So a plain complex transform serves, with nothing to untangle.
+//! The halves of a real signal are the real and imaginary parts of a polynomial modulo `x^n - i`. Products of those
+//! are convolutions that wrap round with a change of sign, and overlap-save throws away all that wraps. The modulus
+//! is split into its factors, a pair of square roots at a time, and the remainders are the spectrum.
+//!
+//! A library's transform would sort the bins and keep their parts together, neither of which a convolver wants,
+//! and would be the larger part of its time.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
-use periphon_fft::{Complex32, Plan, complex_plans};
+use pulp::{Simd, WithSimd};
 
 use super::products::{Bins, LANES};
 use crate::Cpu;
+use crate::cpu::{load, store};
+use crate::transpose::SIDE;
 
-/// For partitions of one size.
+/// The roots that split a modulus in two, and each half in two again.
+type Roots = [Bins; 3];
+
+/// For partitions of one size, which is a power of 4 from 256 up.
 pub(super) struct Transform {
-    forward: Plan,
-    inverse: Plan,
-    cos: Vec<f32>,
-    sin: Vec<f32>,
+    runs: usize,
+    /// The passes, each with the roots of every factor so far. These make a factor for each lane.
+    early: Vec<Vec<Roots>>,
+    /// These work on all of those at once, each in its own lane.
+    late: Vec<Vec<Roots>>,
 }
 
 /// The room that a [`Transform`] works in.
 pub(super) struct Workspace {
-    pub spectrum: Vec<Complex32>,
-    scratch: Vec<Complex32>,
+    pub spectrum: Vec<Bins>,
+    samples: Vec<Bins>,
+}
+
+/// The passes that split moduli, given by their angles, into so many factors each, and the angles of those.
+fn plan(angles: [f64; LANES], factors: usize) -> (Vec<Vec<Roots>>, Vec<[f64; LANES]>) {
+    let halves = |angles: [f64; LANES]| [0.0, PI].map(|turn| angles.map(|angle| angle / 2.0 + turn));
+    let root = |angles: [f64; LANES]| Bins {
+        re: angles.map(|angle| (angle / 2.0).cos() as f32),
+        im: angles.map(|angle| (angle / 2.0).sin() as f32),
+    };
+    let (mut passes, mut moduli) = (Vec::new(), vec![angles]);
+    while moduli.len() < factors {
+        passes.push(
+            moduli.iter().map(|&whole| [whole, halves(whole)[0], halves(whole)[1]].map(root)).collect(),
+        );
+        moduli = moduli.into_iter().flat_map(halves).flat_map(halves).collect();
+    }
+    (passes, moduli)
 }
 
 impl Transform {
     pub fn new(size: usize) -> Self {
-        let angles = (0..size).map(|index| FRAC_PI_2 * index as f64 / size as f64);
-        let (sin, cos) = angles.map(|angle| (angle.sin() as f32, angle.cos() as f32)).unzip();
-        let (forward, inverse) = complex_plans(size);
-        Self { forward, inverse, cos, sin }
+        let (runs, (early, factors)) = (size / LANES, plan([FRAC_PI_2; LANES], LANES));
+        Self { runs, early, late: plan(std::array::from_fn(|lane| factors[lane][0]), runs).0 }
     }
 
     pub fn workspace(&self) -> Workspace {
-        let scratch = self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len());
-        Workspace { spectrum: vec![Complex32::ZERO; self.cos.len()], scratch: vec![Complex32::ZERO; scratch] }
+        Workspace { spectrum: vec![Bins::ZERO; self.runs], samples: vec![Bins::ZERO; self.runs] }
     }
 
     /// Writes the spectrum of two partitions' worth of samples into every `stride`th of `runs`. The second may
     /// end early, and is then silent from there on.
     pub fn forward(&self, cpu: Cpu, samples: &[f32], work: &mut Workspace, runs: &mut [Bins], stride: usize) {
-        let (first, second) = samples.split_at(self.cos.len());
-        cpu.run(
+        let (first, second) = samples.as_chunks().0.split_at(self.runs);
+        cpu.vectorize(
             #[inline(always)]
             || {
-                let (size, known) = (first.len(), second.len());
-                let (spectrum, cos, sin) = (&mut work.spectrum[..size], &self.cos[..size], &self.sin[..size]);
-                for at in 0..known.min(size) {
-                    spectrum[at] = Complex32::new(first[at], second[at]) * Complex32::new(cos[at], sin[at]);
-                }
-                for at in known..size {
-                    spectrum[at] = Complex32::new(cos[at], sin[at]) * first[at];
+                for (at, (run, re)) in work.samples.iter_mut().zip(first).enumerate() {
+                    *run = Bins { re: *re, im: *second.get(at).unwrap_or(&[0.0; LANES]) };
                 }
             },
         );
-        self.forward.process_with_scratch(&mut work.spectrum, &mut work.scratch);
-        cpu.run(
+        cpu.run(Passes::<true> { passes: &self.early, runs: &mut work.samples });
+        self.turn::<true>(cpu, &work.samples, &mut work.spectrum);
+        cpu.run(Passes::<true> { passes: &self.late, runs: &mut work.spectrum });
+        cpu.vectorize(
             #[inline(always)]
             || {
-                for (run, bins) in work.spectrum.as_chunks::<LANES>().0.iter().enumerate() {
-                    runs[run * stride] = Bins::apart(bins);
+                for (at, run) in work.spectrum.iter().enumerate() {
+                    runs[at * stride] = *run;
                 }
             },
         );
@@ -68,16 +88,117 @@ impl Transform {
 
     /// Writes the second half of the signal whose spectrum is in the workspace, larger by the partition's size.
     pub fn inverse(&self, cpu: Cpu, work: &mut Workspace, out: &mut [f32]) {
-        self.inverse.process_with_scratch(&mut work.spectrum, &mut work.scratch);
-        cpu.run(
+        cpu.run(Passes::<false> { passes: &self.late, runs: &mut work.spectrum });
+        self.turn::<false>(cpu, &work.spectrum, &mut work.samples);
+        cpu.run(Passes::<false> { passes: &self.early, runs: &mut work.samples });
+        cpu.vectorize(
             #[inline(always)]
             || {
-                for ((out, value), (cos, sin)) in
-                    out.iter_mut().zip(&work.spectrum).zip(self.cos.iter().zip(&self.sin))
-                {
-                    *out = value.im * cos - value.re * sin;
+                for (out, run) in out.as_chunks_mut().0.iter_mut().zip(&work.samples) {
+                    *out = run.im;
                 }
             },
         );
     }
+
+    /// Moves each factor's remainder from a stretch of runs into a lane of all of them, or back.
+    fn turn<const FORWARD: bool>(&self, cpu: Cpu, from: &[Bins], to: &mut [Bins]) {
+        // A run is two rows of real parts, then two of imaginary ones.
+        let (from, to): (&[[f32; SIDE]], &mut [[f32; SIDE]]) =
+            (bytemuck::cast_slice(from), bytemuck::cast_slice_mut(to));
+        let stretch = self.runs / LANES;
+        let place = move |in_lanes: bool, square: usize, row: usize| {
+            let (run, part, lanes, terms) = (square / 8, square & 2, square / 4 % 2, square % 2);
+            if in_lanes {
+                4 * (run * LANES + terms * SIDE + row) + part + lanes
+            } else {
+                4 * ((lanes * SIDE + row) * stretch + run) + part + terms
+            }
+        };
+        cpu.transpose(
+            8 * stretch,
+            #[inline(always)]
+            move |square, row| from[place(!FORWARD, square, row)],
+            #[inline(always)]
+            move |square, row, values| to[place(FORWARD, square, row)] = values,
+        );
+    }
+}
+
+struct Passes<'a, const FORWARD: bool> {
+    passes: &'a [Vec<Roots>],
+    runs: &'a mut [Bins],
+}
+
+impl<const FORWARD: bool> WithSimd for Passes<'_, FORWARD> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for number in 0..self.passes.len() {
+            let pass = &self.passes[if FORWARD { number } else { self.passes.len() - 1 - number }];
+            let (quarter, mut rest) = (self.runs.len() >> (2 + pass.len().ilog2()), &mut *self.runs);
+            for [whole, first, second] in pass {
+                let (a, b, c, d);
+                (a, rest) = rest.split_at_mut(quarter);
+                (b, rest) = rest.split_at_mut(quarter);
+                (c, rest) = rest.split_at_mut(quarter);
+                (d, rest) = rest.split_at_mut(quarter);
+                for run in 0..quarter {
+                    for at in (0..LANES / S::F32_LANES).map(|vector| vector * S::F32_LANES) {
+                        let (w, u, v) = (get::<S>(whole, at), get::<S>(first, at), get::<S>(second, at));
+                        let (mut p, mut q) = (get::<S>(&a[run], at), get::<S>(&b[run], at));
+                        let (mut r, mut s) = (get::<S>(&c[run], at), get::<S>(&d[run], at));
+                        if FORWARD {
+                            ((p, r), (q, s)) = (split(simd, p, r, w), split(simd, q, s, w));
+                            ((p, q), (r, s)) = (split(simd, p, q, u), split(simd, r, s, v));
+                        } else {
+                            ((p, q), (r, s)) = (join(simd, p, q, u), join(simd, r, s, v));
+                            ((p, r), (q, s)) = (join(simd, p, r, w), join(simd, q, s, w));
+                        }
+                        put::<S>(&mut a[run], at, p);
+                        put::<S>(&mut b[run], at, q);
+                        put::<S>(&mut c[run], at, r);
+                        put::<S>(&mut d[run], at, s);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Real and imaginary parts.
+type Complex<S> = (<S as Simd>::f32s, <S as Simd>::f32s);
+
+#[inline(always)]
+fn get<S: Simd>(bins: &Bins, at: usize) -> Complex<S> {
+    (load::<S>(&bins.re, at), load::<S>(&bins.im, at))
+}
+
+#[inline(always)]
+fn put<S: Simd>(bins: &mut Bins, at: usize, (re, im): Complex<S>) {
+    store::<S>(&mut bins.re, at, re);
+    store::<S>(&mut bins.im, at, im);
+}
+
+#[inline(always)]
+fn sum_and_difference<S: Simd>(simd: S, a: Complex<S>, b: Complex<S>) -> (Complex<S>, Complex<S>) {
+    ((simd.add_f32s(a.0, b.0), simd.add_f32s(a.1, b.1)), (simd.sub_f32s(a.0, b.0), simd.sub_f32s(a.1, b.1)))
+}
+
+/// `low ± root · high`.
+#[inline(always)]
+fn split<S: Simd>(simd: S, low: Complex<S>, high: Complex<S>, root: Complex<S>) -> (Complex<S>, Complex<S>) {
+    let re = simd.mul_add_e_f32s(high.0, root.0, simd.neg_f32s(simd.mul_f32s(high.1, root.1)));
+    let im = simd.mul_add_e_f32s(high.1, root.0, simd.mul_f32s(high.0, root.1));
+    sum_and_difference(simd, low, (re, im))
+}
+
+/// Twice what those came from.
+#[inline(always)]
+fn join<S: Simd>(simd: S, plus: Complex<S>, minus: Complex<S>, root: Complex<S>) -> (Complex<S>, Complex<S>) {
+    let (low, high) = sum_and_difference(simd, plus, minus);
+    let re = simd.mul_add_e_f32s(high.0, root.0, simd.mul_f32s(high.1, root.1));
+    let im = simd.mul_add_e_f32s(high.1, root.0, simd.neg_f32s(simd.mul_f32s(high.0, root.1)));
+    (low, (re, im))
 }

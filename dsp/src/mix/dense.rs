@@ -13,7 +13,7 @@ use crate::{BLOCK, Block};
 const GROUP: usize = 4;
 /// Inputs are kept in slices this long, side by side, so that one pass stays in the first-level cache.
 const SLICE: usize = 64;
-/// The frames between the vectors that are summed at once, whatever their width.
+/// The frames over which a moving gain takes one step, whatever the width of a vector.
 const STRIDE: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
@@ -100,11 +100,11 @@ impl Dense {
     /// Holds `GROUP` outputs by `WIDTH` vectors in registers while every input passes.
     #[inline(always)]
     fn product<S: Simd, const WIDTH: usize>(&self, simd: S, outputs: &mut [Block]) {
-        let lanes = S::F32_LANES;
+        let (lanes, gap) = (S::F32_LANES, gap::<S>());
         for slice in 0..BLOCK / SLICE {
             for (group, outputs) in outputs.chunks_mut(GROUP).enumerate() {
                 for run in 0..SLICE / (WIDTH * lanes) {
-                    let offset = run * lanes / STRIDE * WIDTH * STRIDE + run * lanes % STRIDE;
+                    let offset = run * lanes / gap * WIDTH * gap + run * lanes % gap;
                     let (tile, frame) =
                         (Tile { slice, group, groups: self.groups, offset }, slice * SLICE + offset);
                     let mut sums = [[simd.splat_f32s(0.0); WIDTH]; GROUP];
@@ -113,13 +113,18 @@ impl Dense {
                     for (member, row) in sums.into_iter().enumerate() {
                         let Some(output) = outputs.get_mut(member) else { break };
                         for (k, sum) in row.into_iter().enumerate() {
-                            store::<S>(&mut output[..], frame + k * STRIDE, sum);
+                            store::<S>(&mut output[..], frame + k * gap, sum);
                         }
                     }
                 }
             }
         }
     }
+}
+
+/// The frames between the vectors of a tile. Portable code keeps them side by side, for the compiler to join up.
+const fn gap<S: Simd>() -> usize {
+    if S::IS_SCALAR { 1 } else { STRIDE }
 }
 
 /// One group of outputs, at one place in a slice.
@@ -138,8 +143,11 @@ impl Tile {
         bank: &Bank,
         sums: &mut [[S::f32s; WIDTH]; GROUP],
     ) {
-        let progress = load::<S>(&PROGRESS[..], self.slice * SLICE + self.offset);
-        let strides = simd.mul_f32s(progress, simd.splat_f32s((BLOCK / STRIDE) as f32));
+        let mut strides = [simd.splat_f32s((BLOCK / STRIDE) as f32); WIDTH];
+        for (k, strides) in strides.iter_mut().enumerate() {
+            let frame = self.slice * SLICE + self.offset + k * gap::<S>();
+            *strides = simd.mul_f32s(*strides, load::<S>(&PROGRESS[..], frame));
+        }
         let mut cell = self.group;
         for input in &bank.slices[self.slice] {
             let (starts, steps) =
@@ -147,14 +155,18 @@ impl Tile {
             cell += self.groups;
             let mut samples = [simd.splat_f32s(0.0); WIDTH];
             for (k, vector) in samples.iter_mut().enumerate() {
-                *vector = load::<S>(&input.0, self.offset + k * STRIDE);
+                *vector = load::<S>(&input.0, self.offset + k * gap::<S>());
             }
             for member in 0..GROUP {
                 let (start, step) = (simd.splat_f32s(starts[member]), simd.splat_f32s(steps[member]));
-                let mut gain = if MOVING { simd.mul_add_e_f32s(step, strides, start) } else { start };
+                let mut gain = start;
                 for k in 0..WIDTH {
+                    if MOVING && (k == 0 || S::IS_SCALAR) {
+                        gain = simd.mul_add_e_f32s(step, strides[k], start);
+                    } else if MOVING {
+                        gain = simd.add_f32s(gain, step);
+                    }
                     sums[member][k] = simd.mul_add_e_f32s(gain, samples[k], sums[member][k]);
-                    gain = if MOVING { simd.add_f32s(gain, step) } else { gain };
                 }
             }
         }

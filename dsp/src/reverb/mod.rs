@@ -65,7 +65,7 @@ impl Reverb {
     /// Takes a block for each tank, and says whether the returns have any sound.
     pub fn run(&mut self, sends: &[Block; TANKS]) -> bool {
         let (cpu, mut sums) = (self.cpu, [Block::SILENCE; LINES]);
-        let running = cpu.run(
+        let running = cpu.vectorize(
             #[inline(always)]
             || {
                 self.tanks
@@ -84,7 +84,7 @@ impl Reverb {
     /// The last block of the return with this number. At middle frequencies, each has the energy of the sends.
     pub fn output(&self, number: u32) -> Block {
         let mut out = Block::SILENCE;
-        self.cpu.run(
+        self.cpu.vectorize(
             #[inline(always)]
             || {
                 for (line, tape) in self.sums.iter().enumerate() {

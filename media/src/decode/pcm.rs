@@ -78,13 +78,27 @@ impl Pcm {
         let most = BLOCK_FRAMES.min(BLOCK_BYTES / frame_bytes);
         let count = (self.frames - self.next_frame).min(most as u64) as usize;
         block.resize(count * self.pick.channels(self.info), 0.0);
-        RAW.with_borrow_mut(|raw| {
-            let raw = &mut raw[..count * frame_bytes];
-            self.bytes.fill(self.layout.at + self.next_frame * frame_bytes as u64, raw)?;
-            self.decode(raw, block);
-            self.next_frame += count as u64;
-            Ok(())
-        })
+        let (at, length) = (self.layout.at + self.next_frame * frame_bytes as u64, count * frame_bytes);
+        if self.is_as_in_memory() {
+            self.bytes.fill(at, bytemuck::cast_slice_mut(block))?;
+            if !are_finite(block) {
+                block.iter_mut().for_each(|sample| *sample = finite(*sample));
+            }
+        } else {
+            RAW.with_borrow_mut(|raw| {
+                self.bytes.fill(at, &mut raw[..length]).map(|()| self.decode(&raw[..length], block))
+            })?;
+        }
+        self.next_frame += count as u64;
+        Ok(())
+    }
+
+    /// Whether the file's bytes are the very samples that are wanted.
+    fn is_as_in_memory(&self) -> bool {
+        let Layout { encoding, big_endian, channels, .. } = self.layout;
+        encoding == Encoding::Float32
+            && big_endian == cfg!(target_endian = "big")
+            && self.pick.channels(self.info) == channels
     }
 
     fn decode(&self, raw: &[u8], out: &mut [f32]) {
@@ -133,4 +147,9 @@ impl Pcm {
             }),
         }
     }
+}
+
+/// Only an exponent of all ones carries into the sign when it is raised, and that test vectorises well.
+fn are_finite(samples: &[f32]) -> bool {
+    samples.iter().fold(0, |carries, sample| carries | (sample.abs().to_bits() + (1 << 23))) >> 31 == 0
 }
