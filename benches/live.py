@@ -58,14 +58,14 @@ def ssr(live: rig.Rig) -> float:
     array = (
         f'<reproduction_setup><circular_array number="{SIZE}">{first}</circular_array></reproduction_setup>'
     )
-    source = '<source name="s{0}" model="point"><port>{0}</port><position x="0" y="2"/></source>'
-    scene = f"<scene_setup>{''.join(source.format(k + 1) for k in range(SIZE))}</scene_setup>"
-    for name, body in [("setup", array), ("scene", scene)]:
-        (live.folder / f"{name}.asd").write_text(f'<?xml version="1.0"?><asdf version="0.1">{body}</asdf>')
-    live.start("ssr", "ssr-vbap.nox", "--threads=1", "--ip-server", "--setup=setup.asd", "scene.asd")
+    (live.folder / "setup.asd").write_text(f'<?xml version="1.0"?><asdf version="0.1">{array}</asdf>')
+    live.start("ssr", "ssr-vbap.nox", "--threads=1", "--ip-server", "--setup=./setup.asd")
     with socket.socket() as link, ThreadPoolExecutor() as pool:
         rig.wait_for("the SoundScape Renderer", lambda: link.connect_ex(SSR) == 0)
-        time.sleep(2)
+        # Version 0.6 aborts as a client connects if a scene file has sources with ports.
+        source = '<request><source new="true" port="{}"><position x="0" y="2"/></source></request>\0'
+        link.sendall("".join(source.format(k + 1) for k in range(SIZE)).encode())
+        time.sleep(5)
         moves = pool.submit(
             lambda: sum(news.count(b"<position") for news in iter(lambda: link.recv(1 << 20), b""))
         )

@@ -48,6 +48,14 @@ def metrics() -> dict[str, list[float]]:
     return found
 
 
+def end(process: subprocess.Popen[bytes]) -> None:
+    process.terminate()
+    try:
+        process.wait(5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
 @dataclass
 class Rig:
     folder: Path
@@ -58,7 +66,7 @@ class Rig:
         log = self.stack.enter_context((self.folder / f"{name}.log").open("w"))
         process = subprocess.Popen(command, cwd=self.folder, stdin=subprocess.PIPE, stdout=log, stderr=log)
         self.processes[name] = self.stack.enter_context(process)
-        self.stack.callback(process.terminate)
+        self.stack.callback(end, process)
 
     def controller(self, show: Show) -> None:
         self.start("controller", PERIPHON, "controller", "--fresh", measure.write_show(self.folder, show))

@@ -57,7 +57,7 @@ fn limiter(c: &mut Criterion) {
         for cpu in Cpu::all() {
             let mut limiter = Limiter::new(ceiling, 48_000);
             c.bench_function(&format!("limiter/{name}/{}", cpu.name()), |b| {
-                b.iter(|| limiter.process(cpu, &mut input.clone()[..]))
+                b.iter(|| limiter.process(cpu, &mut { input }[..]))
             });
         }
     }

@@ -9,8 +9,6 @@ use super::kernel::Tier;
 use crate::cpu::{load, store};
 
 pub(super) const LANES: usize = 16;
-#[cfg(target_arch = "x86_64")]
-const AHEAD_BYTES: usize = 3072;
 
 /// How many runs of bins a partition's spectrum has.
 pub(super) fn runs(size: usize) -> usize {
@@ -27,18 +25,6 @@ pub(super) struct Bins {
 
 impl Bins {
     pub const ZERO: Self = Self { re: [0.0; LANES], im: [0.0; LANES] };
-
-    /// Asks for the memory some way further on. Long filters do not fit in the nearer caches.
-    #[inline(always)]
-    fn fetch_ahead(&self) {
-        #[cfg(target_arch = "x86_64")]
-        for line in [0, 64] {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            let ahead = std::ptr::from_ref(self).cast::<i8>().wrapping_add(AHEAD_BYTES + line);
-            // SAFETY: a prefetch is only a hint, and never faults, whatever the address.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead) };
-        }
-    }
 }
 
 /// An input's last spectra, laid out as a tier's are. `newest` moves backward, round and round.
@@ -76,10 +62,6 @@ impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Produ
                     let (first, rest) = filter.split_at(newer.len().min(filter.len()));
                     for (filter, input) in [(first, newer), (rest, older)] {
                         for (h, x) in filter.iter().zip(input) {
-                            if vector == 0 {
-                                h.fetch_ahead();
-                                x.fetch_ahead();
-                            }
                             let (hr, hi) = (load::<S>(&h.re, at), load::<S>(&h.im, at));
                             let (xr, xi) = (load::<S>(&x.re, at), load::<S>(&x.im, at));
                             (rr, ii) = (simd.mul_add_e_f32s(hr, xr, rr), simd.mul_add_e_f32s(hi, xi, ii));
