@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use periphon_controller::Array;
 use periphon_dsp::{BLOCK, Kernel, gain_from_db};
-use periphon_node::{Backend, Library, Setup, Standalone};
+use periphon_node::{Backend, Library, Pulse, Setup, Standalone};
 use periphon_proto::{self as proto, bounds};
 use periphon_show::{IpNet, limits, suggest};
 use tracing::warn;
@@ -68,7 +68,7 @@ fn mistake(cause: impl std::fmt::Display, help: impl std::fmt::Display) -> Failu
 
 impl Args {
     /// Reads the show and opens the port. None if the node is to have a controller.
-    pub fn prepare(self, name: &str, backend: &Backend) -> Outcome<Option<Standalone>> {
+    pub fn prepare(self, name: &str, backend: &Backend, pulse: &Pulse) -> Outcome<Option<Standalone>> {
         let Some(address) = self.routes_osc else { return Ok(None) };
         let (mut setup, library) = match (&self.show, self.outputs) {
             (Some(path), _) => from_show(path, name)?,
@@ -108,6 +108,7 @@ impl Args {
             allowed: self.routes_allow,
             ramp_ms: self.ramp_ms.unwrap_or(25.0),
             timeout: self.routes_timeout.map(Duration::from_secs_f64),
+            pulse: pulse.clone(),
         }))
     }
 }

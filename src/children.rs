@@ -11,6 +11,8 @@ use nix::unistd::Pid;
 use periphon_card::Worker;
 use tracing::warn;
 
+use crate::service;
+
 const WATCH_EVERY: Duration = Duration::from_millis(50);
 const RESTART_AFTER: Duration = Duration::from_secs(1);
 /// Long enough to see and hear the others cover for it.
@@ -84,6 +86,10 @@ impl Node {
 fn spawn(mut command: Command) -> io::Result<Child> {
     // In a group of its own it does not get the terminal's Ctrl-C, and so outlives the controller's fade.
     command.stdin(Stdio::null()).stdout(Stdio::null()).process_group(0);
+    // Its parent alone answers to a service manager.
+    for variable in service::VARIABLES {
+        command.env_remove(variable);
+    }
     // SAFETY: between fork and exec this makes one system call, and neither allocates nor locks.
     unsafe { command.pre_exec(|| Ok(nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?)) };
     command.spawn()

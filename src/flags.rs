@@ -41,22 +41,40 @@ pub struct Jack {
     /// The JACK server's name, if it is not the default one
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub jack_server: Option<String>,
-    /// How long to wait for the server at the start. One that has been seen is waited for without end
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = within(0.0..=1e9))]
+    /// How long to wait for the server at the start, or `forever`. One that has been seen is waited for without end
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = patience)]
     jack_wait: f64,
+}
+
+fn patience(text: &str) -> Result<f64, String> {
+    match text {
+        "forever" => Ok(f64::INFINITY),
+        _ => within(0.0..=1e9)(text).map_err(|help| format!("{help}, or `forever`")),
+    }
 }
 
 impl Jack {
     /// Waits until the server answers. False if the program was told to stop meanwhile.
     pub async fn wait(&self, stop: &Stop) -> Outcome<bool> {
+        self.wait_and_tell(stop, || {}).await
+    }
+
+    /// The same, calling `waiting` if the server does not answer at once.
+    pub async fn wait_and_tell(&self, stop: &Stop, waiting: impl FnOnce()) -> Outcome<bool> {
         let began = Instant::now();
         let probes = async {
-            let mut told = false;
+            let mut waiting = Some(waiting);
             loop {
                 match spawn_blocking(periphon_card::jack::probe).await.map_err(io::Error::from)? {
-                    Err(Error::NoJackServer(_)) if began.elapsed().as_secs_f64() < self.jack_wait => {
-                        if !std::mem::replace(&mut told, true) {
-                            info!("waiting up to {} s for the JACK server", self.jack_wait);
+                    Err(error @ Error::NoJackServer(_)) if began.elapsed().as_secs_f64() < self.jack_wait => {
+                        if let Some(waiting) = waiting.take() {
+                            if self.jack_wait.is_finite() {
+                                info!("waiting up to {} s for the JACK server", self.jack_wait);
+                            } else {
+                                // It will never fail, so this is the one chance to give the help.
+                                info!("waiting, since {error}");
+                            }
+                            waiting();
                         }
                         tokio::time::sleep(Duration::from_millis(250)).await;
                     }

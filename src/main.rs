@@ -11,15 +11,16 @@ mod flags;
 mod offline;
 mod process;
 mod screen;
+mod service;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
 use crate::commands::{
-    calibrate, controller, demo, export, gains, hrtf, identify, import, node, render, run, schema, send,
-    status,
+    calibrate, completions, controller, demo, example, export, gains, hrtf, identify, import, manpages, node,
+    render, run, schema, send, status,
 };
 
 /// Spatial sound on loudspeaker arrays spread over many computers.
@@ -47,6 +48,8 @@ enum Command {
     Render(render::Args),
     /// Check a show: list its speakers, warn of weak points, and plot a panner
     Check(commands::check::Args),
+    /// Print an example show, to start your own from
+    Example(example::Args),
     /// Print a show for another tool's layout file, or for a spreadsheet
     Import(import::Args),
     /// Print a show's speakers for another tool, or for a spreadsheet
@@ -69,6 +72,10 @@ enum Command {
     /// Fit an HRTF to a listener, for headphones (experimental)
     #[command(subcommand)]
     Hrtf(hrtf::Command),
+    /// Print a shell's completion script
+    Completions(completions::Args),
+    /// Write a manual page for each command
+    Manpages(manpages::Args),
 }
 
 fn main() -> ExitCode {
@@ -116,6 +123,9 @@ fn main() -> ExitCode {
             process::block_on(|stop| process::until_stopped(stop, move || commands::ir::run(&command)))
         }
         Command::Schema => schema::run(),
+        Command::Example(args) => example::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
+        Command::Manpages(args) => manpages::run(&args, Cli::command()),
         Command::Gains(args) => {
             process::block_on(|stop| process::until_stopped(stop, move || gains::run(&args)))
         }

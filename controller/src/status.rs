@@ -94,7 +94,7 @@ impl Handle {
     }
 
     /// Whether the engine is making blocks.
-    pub(crate) fn is_planning(&self) -> bool {
+    pub fn is_planning(&self) -> bool {
         host::now_ns() - self.progress.alive_ns.load(Relaxed) < STALLED_NS
     }
 }

@@ -7,11 +7,14 @@ use periphon_card::{Card, Error, jack, sim};
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
 
-use crate::{Deck, DeckHandle, Setup};
+use crate::{Deck, DeckHandle, Pulse, Setup};
 
 /// Long enough for a fade to pass through any usual card's buffers.
 const DRAIN: Duration = Duration::from_millis(100);
 const FADE_PATIENCE: Duration = Duration::from_millis(500);
+
+/// What a node says while it has no JACK server.
+pub const WAITING_FOR_JACK: &str = "waiting for the JACK server";
 
 /// What a node plays through.
 #[derive(Clone, Debug)]
@@ -44,14 +47,21 @@ impl Backend {
 
 impl Device {
     /// Opens the card for the `count`th time, from 1.
-    pub async fn open(backend: &Backend, name: &str, setup: &Setup, count: usize) -> Result<Self, Error> {
+    pub async fn open(
+        backend: &Backend,
+        name: &str,
+        setup: &Setup,
+        count: usize,
+        pulse: &Pulse,
+    ) -> Result<Self, Error> {
         let (mut backend, client, setup) = (backend.clone(), format!("periphon-{name}"), setup.clone());
+        let pulse = pulse.clone();
         blocking(move || {
             let (channels, mut made) = (setup.channels(), None);
             let make = |sample_rate| {
                 let (deck, handle) = Deck::new(sample_rate);
                 made = Some((handle, sample_rate));
-                deck
+                pulse.watch(deck)
             };
             let card = match &mut backend {
                 Backend::Jack(wiring) => jack::play(&client, &channels, wiring, make)?,

@@ -11,6 +11,7 @@ use crate::check::review;
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Jack, spare};
 use crate::process::Stop;
+use crate::service;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -80,5 +81,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     if (has_inputs || show.world.takes_midi()) && !args.jack.wait(&stop).await? {
         return Ok(());
     }
-    Ok(Controller::start(show, options)?.run(stop.asked()).await?)
+    let controller = Controller::start(show, options)?;
+    let look = service::controller(controller.handle());
+    service::attend(stop.clone(), look, async { Ok(controller.run(stop.asked()).await?) }).await
 }

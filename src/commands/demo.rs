@@ -75,7 +75,10 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         None if !stop.is_asked() => {
             Err(Failure::Other("the nodes did not start to play; `--log debug` tells more".to_owned()))
         }
-        _ => Ok(writeln!(io::stdout(), "\nNext: `periphon run configs/quad.yaml` plays through JACK.")?),
+        _ => Ok(writeln!(
+            io::stdout(),
+            "\nNext: `periphon example quad > show.yaml`, then `periphon run show.yaml` to play through JACK."
+        )?),
     }
 }
 

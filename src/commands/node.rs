@@ -1,16 +1,17 @@
 //! `periphon node`
 
 use std::path::PathBuf;
+use std::pin::Pin;
 
 use periphon_card::{jack, sim};
-use periphon_node::Options;
+use periphon_node::{Options, Pulse, WAITING_FOR_JACK};
 use periphon_show::Node;
 use tracing::{Instrument, error_span};
 
-use crate::alone;
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Backend, Jack, Remote, within};
 use crate::process::Stop;
+use crate::{alone, service};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -104,18 +105,24 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
             capture_prefix: connect_from,
         }),
     };
-    let span = error_span!("node", name = %args.name);
-    if let Some(alone) = args.alone.prepare(&args.name, &backend)? {
-        if args.backend == Backend::Jack && !args.jack.wait(&stop).await? {
+    let (span, pulse) = (error_span!("node", name = %args.name), Pulse::default());
+    let alone = args.alone.prepare(&args.name, &backend, &pulse)?;
+    let life: Pin<Box<dyn Future<Output = _>>> = match alone {
+        Some(alone) => Box::pin(periphon_node::run_alone(alone, stop.clone().asked())),
+        None => {
+            let options =
+                Options { name: args.name, controller: args.remote.dial()?, backend, pulse: pulse.clone() };
+            Box::pin(periphon_node::run(options, stop.clone().asked()))
+        }
+    };
+    let work = async {
+        let waiting = || pulse.say(WAITING_FOR_JACK);
+        if args.backend == Backend::Jack && !args.jack.wait_and_tell(&stop, waiting).await? {
             return Ok(());
         }
-        return Ok(periphon_node::run_alone(alone, stop.asked()).instrument(span).await?);
-    }
-    let options = Options { name: args.name, controller: args.remote.dial()?, backend };
-    if args.backend == Backend::Jack && !args.jack.wait(&stop).await? {
-        return Ok(());
-    }
-    Ok(periphon_node::run(options, stop.asked()).instrument(span).await?)
+        Ok(life.instrument(span).await?)
+    };
+    service::attend(stop.clone(), service::node(pulse.clone()), work).await
 }
 
 /// The complaint about a simulated card's flags under JACK.

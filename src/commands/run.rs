@@ -13,10 +13,10 @@ use tokio::time::sleep;
 use tracing::level_filters::LevelFilter;
 
 use super::{controller, node};
-use crate::children;
 use crate::failure::{Failure, Outcome};
 use crate::flags::Backend;
 use crate::process::Stop;
+use crate::{children, service};
 
 #[derive(clap::Args)]
 #[group(id = "run")]
@@ -46,7 +46,9 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         Backend::Jack => jack_flags(&wiring, array.port_offsets()[node]),
     };
     let local = Local::new(options.token.clone(), flags, record)?;
-    local.play(Controller::start(show, options)?, stop.asked()).await
+    let controller = Controller::start(show, options)?;
+    let look = service::controller(controller.handle());
+    service::attend(stop.clone(), look, local.play(controller, stop.asked())).await
 }
 
 /// For a node that shares a card, and comes after so many of its playback ports.

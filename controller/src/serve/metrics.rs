@@ -15,6 +15,8 @@ pub(super) fn render(handle: &Handle) -> String {
         let status = handle.status();
         status.nodes.iter().for_each(node);
         status.speakers.iter().for_each(speaker);
+        let problems = status.advice.len() as f64;
+        measure("periphon_problems", "Lines of advice that status has for the controller", &[], problems);
         let skips = handle.progress.skips.load(Relaxed);
         count(
             "periphon_engine_skips_total",

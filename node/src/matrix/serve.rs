@@ -10,9 +10,10 @@ use tokio::time::sleep;
 use tracing::{info, warn};
 
 use super::{Board, Matrix, Remarks};
-use crate::device::Device;
+use crate::device::{Device, WAITING_FOR_JACK};
+use crate::pulse::Expectation;
 use crate::setup::LONGEST_ROUTE_DELAY_S;
-use crate::{Backend, Error, Library, Setup};
+use crate::{Backend, Error, Library, Pulse, Setup};
 
 const TEND_EVERY: Duration = Duration::from_millis(50);
 const RETRY_AFTER: Duration = Duration::from_millis(250);
@@ -39,6 +40,8 @@ pub struct Standalone {
     pub ramp_ms: f64,
     /// If set, the routes close when none has come for so long.
     pub timeout: Option<Duration>,
+    /// Where it shows that it is alive.
+    pub pulse: Pulse,
 }
 
 /// Runs a node with no controller on this thread until `stop`, then fades out and finishes its files.
@@ -50,6 +53,7 @@ pub async fn run_alone(options: Standalone, stop: impl Future<Output = ()>) -> R
         board: Board::new(&options.setup),
         options,
         device: None,
+        in_use: None,
         opened: 0,
         retry_at: Instant::now(),
         problems: Vec::new(),
@@ -78,6 +82,7 @@ struct Node {
     options: Standalone,
     board: Board,
     device: Option<Device>,
+    in_use: Option<Expectation>,
     opened: usize,
     retry_at: Instant,
     /// Those last logged.
@@ -157,7 +162,7 @@ impl Node {
             None if Instant::now() < self.retry_at => return Ok(()),
             None => match self.open_device().await {
                 Ok(()) => Vec::new(),
-                Err(periphon_card::Error::NoJackServer(_)) => vec!["waiting for the JACK server".to_owned()],
+                Err(periphon_card::Error::NoJackServer(_)) => vec![WAITING_FOR_JACK.to_owned()],
                 Err(error) if self.opened == 0 => return Err(error),
                 Err(error) => vec![error.to_string()],
             },
@@ -166,14 +171,18 @@ impl Node {
             .iter()
             .filter(|problem| !self.problems.contains(problem))
             .for_each(|problem| warn!("{problem}"));
+        let playing =
+            self.device.iter().map(|device| format!("playing through {}", device.card.description()));
+        self.options.pulse.say(playing.chain(problems.iter().cloned()).collect::<Vec<_>>().join("; "));
         self.problems = problems;
         Ok(())
     }
 
     async fn open_device(&mut self) -> Result<(), periphon_card::Error> {
         self.retry_at = Instant::now() + RETRY_AFTER;
-        let Standalone { name, backend, setup, any_rate, library, ramp_ms, .. } = &self.options;
-        let device = self.device.insert(Device::open(backend, name, setup, self.opened + 1).await?);
+        let Standalone { name, backend, setup, any_rate, library, ramp_ms, pulse, .. } = &self.options;
+        let device = self.device.insert(Device::open(backend, name, setup, self.opened + 1, pulse).await?);
+        self.in_use = Some(pulse.expect_cycles());
         self.opened += 1;
         let at = |sample_rate: u32| {
             let longest_delay_frames = (LONGEST_ROUTE_DELAY_S * f64::from(sample_rate)) as u32;
@@ -189,6 +198,7 @@ impl Node {
     }
 
     async fn close_device(&mut self) -> Result<(), periphon_card::Error> {
+        self.in_use = None;
         match self.device.take() {
             Some(device) => device.close().await,
             None => Ok(()),

@@ -12,8 +12,8 @@ use periphon_proto::{Dial, DialError, printable};
 use tonic::Code;
 use tracing::{debug, warn};
 
-use crate::device::Device;
-use crate::{Backend, Library, Malformed, Setup};
+use crate::device::{Device, WAITING_FOR_JACK};
+use crate::{Backend, Library, Malformed, Pulse, Setup};
 
 const RETRY_AFTER: Duration = Duration::from_millis(250);
 /// Longer than a controller takes to notice that the name's last holder has died.
@@ -28,6 +28,8 @@ pub struct Options {
     pub controller: Dial,
     /// Its card.
     pub backend: Backend,
+    /// Where it shows that it is alive.
+    pub pulse: Pulse,
 }
 
 /// Why a node gave up. It does so only before it has first been admitted.
@@ -111,7 +113,9 @@ impl Node {
                 return error;
             }
             if lasted.is_none() {
-                warn!("{}", if waits_for_jack { "waiting for the JACK server" } else { &text });
+                let trouble = if waits_for_jack { WAITING_FOR_JACK } else { &text };
+                warn!("{trouble}");
+                self.options.pulse.say(trouble);
                 self.trouble = Some((text, Instant::now()));
             }
             tokio::time::sleep(RETRY_AFTER).await;
@@ -147,9 +151,9 @@ impl Node {
             stocked = admission.store.stock(&mut self.library, &admission.setup) => stocked?,
             never = session::keep_alive(&admission.outbound) => match never {},
         }
-        let library = self.library.clone();
+        let (library, pulse) = (self.library.clone(), self.options.pulse.clone());
         let device = self.device_for(&admission.setup).await?;
-        let reason = session::play(admission, library, device).await;
+        let reason = session::play(admission, library, device, &pulse).await;
         self.trouble = None;
         reason
     }
@@ -164,8 +168,8 @@ impl Node {
                 device
             }
             None => {
-                let device =
-                    Device::open(&self.options.backend, &self.options.name, setup, self.opened + 1).await?;
+                let Options { backend, name, pulse, .. } = &self.options;
+                let device = Device::open(backend, name, setup, self.opened + 1, pulse).await?;
                 self.opened += 1;
                 device
             }

@@ -13,7 +13,7 @@ use super::filters::Store;
 use super::greeting::Admission;
 use super::{Break, blocking, pinger};
 use crate::device::Device;
-use crate::{Fix, Library, Malformed, Parts, Revision, Setup, Terms, Tracker, playout};
+use crate::{Fix, Library, Malformed, Parts, Pulse, Revision, Setup, Terms, Tracker, playout};
 
 const REPORT_EVERY: Duration = Duration::from_millis(50);
 /// So many reports with no word from the controller end the session. Counting them, not the time, lets a
@@ -35,6 +35,7 @@ pub(super) async fn play(
     mut admission: Admission,
     library: Library,
     device: &mut Device,
+    pulse: &Pulse,
 ) -> Result<Infallible, Break> {
     let Admission { setup, timing, address, store, .. } = &admission;
     let (terms, filters) = (Terms::new(setup.clone(), *timing, device.sample_rate)?, library.clone());
@@ -49,6 +50,8 @@ pub(super) async fn play(
         return Err(Break::CardFailed("the card has stopped asking for audio".to_owned()));
     }
     info!("joined the controller at {address} with {} outputs", setup.channels().len());
+    let _in_use = pulse.expect_cycles();
+    pulse.say("syncing");
 
     let mut ticks = tokio::time::interval(REPORT_EVERY);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -104,7 +107,7 @@ pub(super) async fn play(
                     revision: ready,
                     ..measured
                 };
-                log.changes(&report);
+                log.changes(&report, pulse);
                 admission.send(node_message::Kind::Report(report));
             }
         }
@@ -172,7 +175,7 @@ struct Log {
 }
 
 impl Log {
-    fn changes(&mut self, report: &Report) {
+    fn changes(&mut self, report: &Report, pulse: &Pulse) {
         match (self.playing, report.playing) {
             (false, true) => info!("playing through {}", report.device),
             (true, false) => warn!("silent: no audio in time, or no clock"),
@@ -180,6 +183,14 @@ impl Log {
         }
         for problem in report.problems.iter().filter(|problem| !self.problems.contains(problem)) {
             warn!("{problem}");
+        }
+        if self.playing != report.playing || self.problems != report.problems {
+            let state = if report.playing {
+                format!("playing through {}", report.device)
+            } else {
+                "syncing".to_owned()
+            };
+            pulse.say(report.problems.iter().fold(state, |line, problem| format!("{line}; {problem}")));
         }
         self.playing = report.playing;
         self.problems.clone_from(&report.problems);
