@@ -1,12 +1,14 @@
 //! Under a service manager: readiness, status, the watchdog and stopping.
 
 use std::os::unix::net::UnixDatagram;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use nix::libc;
+use nix::sys::resource::{Resource, setrlimit};
 use nix::sys::signal::Signal;
 use serde_json::json;
 
@@ -15,6 +17,7 @@ use crate::support::site::*;
 use crate::support::*;
 
 const FED: &str = "WATCHDOG=1";
+const CAP_SYS_NICE: libc::c_ulong = 23;
 
 /// Stands in for systemd, and keeps each line that it is sent.
 struct Manager {
@@ -229,6 +232,21 @@ fn the_nodes_of_run_do_not_speak_in_its_name() {
     manager.starves_without(site.pid("run"), "engine");
     manager.sees_it_stop(&mut site, "run");
     assert_eq!(manager.count("STATUS=syncing") + manager.count("STATUS=playing"), 0);
+}
+
+#[test]
+fn a_node_says_when_it_has_no_real_time_priority() {
+    let mut site = site("aaaa");
+    let mut command = site.node_command("a", &SIM);
+    // SAFETY: two system calls between fork and exec. The first fails for any but root, who alone needs it.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_CAPBSET_DROP, CAP_SYS_NICE);
+            Ok(setrlimit(Resource::RLIMIT_RTPRIO, 0, 0)?)
+        })
+    };
+    site.spawn("a", command);
+    site.until_logged("a", "no real-time priority");
 }
 
 #[test]

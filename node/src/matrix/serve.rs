@@ -4,13 +4,12 @@ use std::net::{SocketAddr, UdpSocket};
 use std::time::{Duration, Instant, SystemTime};
 
 use ipnet::IpNet;
-use periphon_clock::host::Priority;
 use periphon_proto::{self as proto, Throttle, printable};
 use tokio::time::sleep;
 use tracing::{info, warn};
 
 use super::{Board, Matrix, Remarks};
-use crate::device::{Device, WAITING_FOR_JACK};
+use crate::device::{Device, WAITING_FOR_JACK, take_priority};
 use crate::pulse::Expectation;
 use crate::setup::LONGEST_ROUTE_DELAY_S;
 use crate::{Backend, Error, Library, Pulse, Setup};
@@ -46,7 +45,7 @@ pub struct Standalone {
 
 /// Runs a node with no controller on this thread until `stop`, then fades out and finishes its files.
 pub async fn run_alone(options: Standalone, stop: impl Future<Output = ()>) -> Result<(), Error> {
-    Priority::Network.take();
+    take_priority();
     let socket =
         adopt(&options.socket).map_err(|error| periphon_card::Error::System("listen".to_owned(), error))?;
     let mut node = Node {

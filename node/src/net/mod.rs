@@ -7,12 +7,11 @@ mod session;
 
 use std::time::{Duration, Instant};
 
-use periphon_clock::host::Priority;
 use periphon_proto::{Dial, DialError, printable};
 use tonic::Code;
-use tracing::{debug, warn};
+use tracing::warn;
 
-use crate::device::{Device, WAITING_FOR_JACK};
+use crate::device::{Device, WAITING_FOR_JACK, take_priority};
 use crate::{Backend, Library, Malformed, Pulse, Setup};
 
 const RETRY_AFTER: Duration = Duration::from_millis(250);
@@ -82,9 +81,7 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) 
 
 /// Runs a node on this thread until `stop`, then fades out and finishes its files.
 pub async fn run(options: Options, stop: impl Future<Output = ()>) -> Result<(), Error> {
-    if !Priority::Network.take() {
-        debug!("no real-time priority: see `ulimit -r`");
-    }
+    take_priority();
     let mut node = Node {
         options,
         instance: fastrand::u64(..),
