@@ -77,7 +77,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         }
         _ => Ok(writeln!(
             io::stdout(),
-            "\nNext: `periphon example quad > show.yaml`, then `periphon run show.yaml` to play through JACK."
+            "\nNext: `periphon example quad > quad.yaml`, then `periphon run quad.yaml` to play through JACK."
         )?),
     }
 }

@@ -14,7 +14,7 @@ const SEE_ALSO: &str = ".SH \"SEE ALSO\"\n.BR periphon (1)\n";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Where to write them, such as ~/.local/share/man/man1
+    /// Where to write them, such as ~/.cargo/share/man/man1
     #[arg(value_hint = clap::ValueHint::DirPath)]
     folder: PathBuf,
 }
@@ -24,7 +24,7 @@ pub fn run(args: &Args, program: Command) -> Outcome {
     program.build();
     fs::create_dir_all(&args.folder).and_then(|()| write(&program, OVERVIEW, &args.folder)).map_err(|error| {
         Failure::Input(format!(
-            "cannot write the pages in {}: {error}\n  help: give a folder of your own, such as ~/.local/share/man/man1",
+            "cannot write the pages in {}: {error}\n  help: give a folder of your own, such as ~/.cargo/share/man/man1",
             args.folder.display()
         ))
     })
