@@ -12,6 +12,7 @@ mod offline;
 mod process;
 mod screen;
 mod service;
+mod timing;
 
 use std::process::ExitCode;
 

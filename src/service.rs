@@ -31,17 +31,14 @@ pub struct Vitals {
     status: String,
 }
 
-/// A controller has started once its ports are open and it has made a block.
+/// A controller has started once its ports are open.
 pub fn controller(handle: Handle) -> impl FnMut() -> Option<Vitals> + Send {
-    let mut started = false;
     move || {
-        let moving = handle.is_planning();
-        started |= moving;
         let status = handle.status();
         let playing = status.nodes.iter().filter(|node| node.state() == NodeState::Playing).count();
         let advice = status.advice.first().map(|advice| format!("; {advice}")).unwrap_or_default();
         let status = format!("{playing} of {} nodes playing{advice}", status.nodes.len());
-        started.then_some(Vitals { moving, status })
+        Some(Vitals { moving: handle.is_planning(), status })
     }
 }
 

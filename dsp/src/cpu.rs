@@ -35,10 +35,27 @@ impl Cpu {
         }
     }
 
+    /// AVX2, if it includes that.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn avx2(self) -> Option<pulp::x86::V3> {
+        match self.0 {
+            Arch::V4(simd) => Some(*simd),
+            Arch::V3(simd) => Some(simd),
+            _ => None,
+        }
+    }
+
     /// Runs a kernel compiled for this instruction set. All that it calls must be `#[inline(always)]`.
     #[inline(always)]
     pub(crate) fn run<K: WithSimd>(self, kernel: K) -> K::Output {
         self.0.dispatch(kernel)
+    }
+
+    /// The same for plain loops, in a closure that is `#[inline(always)]`. Without this bound, the closure would
+    /// be called through a shim that is compiled for no instruction set in particular.
+    #[inline(always)]
+    pub(crate) fn vectorize<T>(self, loops: impl FnOnce() -> T) -> T {
+        self.run(loops)
     }
 }
 

@@ -63,6 +63,26 @@ impl Sinc {
             store::<S>(kernel, at, value);
         }
     }
+
+    /// Writes a vector for each tap: its values for a vector of fractions, which start at `fraction` and rise by
+    /// `drift`. They share one cubic, so they must lie within a fraction of a segment, and may just pass 0 or 1.
+    #[inline(always)]
+    pub fn kernels<S: Simd>(&self, simd: S, fraction: f32, drift: f32, kernels: &mut [f32]) {
+        let (place, drift) = (fraction * SEGMENTS as f32, drift * SEGMENTS as f32);
+        let segment = ((place + drift * (S::F32_LANES / 2) as f32) as i32).clamp(0, SEGMENTS as i32 - 1);
+        let places: [f32; TAP_MULTIPLE] =
+            std::array::from_fn(|lane| place - segment as f32 + drift * lane as f32);
+        let (t, taps) = (load::<S>(&places, 0), self.taps);
+        let row = |row: usize| &self.cubics[(segment as usize * 4 + row) * taps..][..taps];
+        let rows = [row(0), row(1), row(2), row(3)];
+        for (tap, kernel) in (0..taps).zip(kernels.chunks_exact_mut(S::F32_LANES)) {
+            let mut value = simd.splat_f32s(rows[3][tap]);
+            for row in (0..3).rev() {
+                value = simd.mul_add_e_f32s(value, t, simd.splat_f32s(rows[row][tap]));
+            }
+            store::<S>(kernel, 0, value);
+        }
+    }
 }
 
 /// A kernel applied to the samples at the start of `samples`.
@@ -76,11 +96,20 @@ pub(crate) fn dot<S: Simd>(simd: S, kernel: &[f32], samples: &[f32]) -> f32 {
     simd.reduce_sum_f32s(sum)
 }
 
-/// One kernel slid along `samples`: `out[t]` is its product with the samples from `samples[t]`.
+/// One kernel slid along `samples`: `out[t]` is its product with the samples from `samples[t]`. There is a
+/// multiple of 32 of them.
 #[inline(always)]
-pub(crate) fn slide<S: Simd>(simd: S, kernel: &[f32], samples: &[f32], out: &mut crate::Block) {
+pub(crate) fn slide<S: Simd>(simd: S, kernel: &[f32], samples: &[f32], out: &mut [f32]) {
     // Eight independent sums hide the latency of the multiply-add.
-    const SUMS: usize = 8;
+    if out.len().is_multiple_of(8 * S::F32_LANES) {
+        slide_by::<S, 8>(simd, kernel, samples, out);
+    } else {
+        slide_by::<S, 2>(simd, kernel, samples, out);
+    }
+}
+
+#[inline(always)]
+fn slide_by<S: Simd, const SUMS: usize>(simd: S, kernel: &[f32], samples: &[f32], out: &mut [f32]) {
     let width = SUMS * S::F32_LANES;
     for (run, out) in out.chunks_exact_mut(width).enumerate() {
         let mut sums = [simd.splat_f32s(0.0); SUMS];

@@ -109,9 +109,12 @@ fn live_routes_sound_as_if_their_samples_had_come_with_them() {
         carried.hold(hold);
         carried.add_delayed(&line, [route]);
     }
-    for cpu in Cpu::all() {
+    for (cpu, frames) in Cpu::all().into_iter().flat_map(|cpu| [32, 64, BLOCK].map(|frames| (cpu, frames))) {
         let (mut got, mut want) = ([Block::SILENCE; 2], [Block::SILENCE; 2]);
-        live.run_live(cpu, |input| (input == 1).then_some(&line[..]), &mut got);
+        for span in Span::each(frames) {
+            let known = &line[span.start..100 + span.end + 2 * REACH];
+            live.run_live(cpu, |input| (input == 1).then_some(known), &mut got, span);
+        }
         carried.run(cpu, &mut want);
         assert!(got == want && got[0] != Block::SILENCE, "{}", cpu.name());
     }
@@ -136,18 +139,22 @@ fn sine(hz: f64, height: f64, frames: usize) -> Vec<f32> {
 fn a_whole_delay_is_exact_and_a_fractional_one_is_true() {
     let input = sine(3000.0, 1.0, 8 * BLOCK);
     let mut whole = Delay::new(700.000_000_01);
-    let out = through(&input, |block| whole.process(Cpu::best(), block));
+    let out = through(&input, |block| whole.process(Cpu::best(), block, Span::WHOLE));
     assert_eq!(out[700 + REACH..], input[..input.len() - 700 - REACH]);
 
     let mut part = Delay::new(300.4);
-    let out = through(&input, |block| part.process(Cpu::best(), block));
+    let out = through(&input, |block| Span::each(32).for_each(|span| part.process(Cpu::best(), block, span)));
     let ideal = |t: usize| tone(3000.0 / 48_000.0, (t - REACH) as f64 - 300.4);
     assert!(error_db((400..out.len()).map(|t| (out[t], ideal(t)))) < -80.0);
 }
 
 fn limited(cpu: Cpu, signal: &[f32]) -> Vec<f32> {
-    let mut limiter = Limiter::new(0.5, 48_000);
-    through(signal, |block| _ = limiter.process(cpu, block)).split_off(Limiter::latency(48_000))
+    let [whole, in_spans] = [BLOCK, 32].map(|frames| {
+        let mut limiter = Limiter::new(0.5, 48_000);
+        through(signal, |block| block.chunks_mut(frames).for_each(|span| _ = limiter.process(cpu, span)))
+    });
+    assert!(whole == in_spans);
+    whole[Limiter::latency(48_000)..].to_vec()
 }
 
 #[test]
@@ -213,10 +220,11 @@ fn resampled(cpu: Cpu, rates: (u32, u32), start: f64, step: f64, signal: impl Fn
     let (mut pushed, mut out) = (0, Vec::new());
     let mut rng = fastrand::Rng::with_seed(4);
     while out.len() < 6000 {
-        let (position, frames) = (start + step * out.len() as f64, rng.usize(1..=CHUNK));
+        let (position, frames) =
+            (start + step * out.len() as f64, [CHUNK, 32, rng.usize(1..=CHUNK)][rng.usize(..3)]);
         while resampler.wants_more(pushed as f64 - position, step, frames) {
             let block = Block(std::array::from_fn(|t| signal((pushed + t) as f64) as f32));
-            resampler.push(cpu, &[Block::SILENCE, block]);
+            resampler.push(cpu, &[Block::SILENCE, block], Span::WHOLE);
             pushed += BLOCK;
         }
         let mut chunks = [[1.0; CHUNK]; 2];
@@ -233,7 +241,9 @@ fn resampling_errors_stay_below_110_db_up_to_20_khz() {
     for (input, output) in rates {
         let mut worst = f64::MIN;
         for hz in [20.0, 997.0, 6000.0, 11_000.0, 15_500.0, 18_000.0, 19_300.0, 19_800.0, 20_000.0] {
-            for (cpu, ppm) in Cpu::all().into_iter().zip([-200.0, 5000.0, 170.0]) {
+            for (cpu, ppm) in
+                Cpu::all().into_iter().flat_map(|cpu| [-200.0, 490.0, 5000.0].map(|ppm| (cpu, ppm)))
+            {
                 let (f, step) =
                     (hz / f64::from(input), f64::from(input) / f64::from(output) * (1.0 + ppm / 1e6));
                 let out = resampled(cpu, (input, output), 1000.3, step, |t| tone(f, t));
@@ -270,4 +280,14 @@ fn a_fade_that_turns_round_never_steps() {
     assert!(fade.is_open());
     assert!(gains[0] < 1e-4 && gains[599] == 0.0 && gains[899] == 1.0);
     assert!(gains.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.006));
+}
+
+#[test]
+fn interleaving_puts_every_sample_in_its_place_at_any_width() {
+    let blocks: Vec<Block> = (0..27).map(|k| Block(std::array::from_fn(|t| (t * 100 + k) as f32))).collect();
+    for (cpu, width) in Cpu::all().into_iter().flat_map(|cpu| (1..=27).map(move |width| (cpu, width))) {
+        let mut frames = vec![-1.0; width * BLOCK];
+        cpu.interleave(|channel| &blocks[channel], &mut frames);
+        assert!(frames.iter().enumerate().all(|(at, &got)| got == blocks[at % width][at / width]), "{width}");
+    }
 }

@@ -233,8 +233,10 @@ fn a_hybrid_room_follows_the_listener_without_a_click_and_stays_put_as_they_turn
 fn a_live_players_reflection_reaches_the_centre_on_time_whatever_the_shows_latency() {
     let room = json!({"type": "sirr", "ir": "hall.wav", "trim": true});
     let sources = json!([{"id": 1, "local": 1, "room_db": 0, "dry": false}]);
+    let mut speakers = quad("aaaa");
+    speakers.as_array_mut().unwrap().iter_mut().for_each(|speaker| speaker["delay_ms"] = json!(4));
     let mut site =
-        Site::new(json!({"speakers": quad("aaaa"), "sources": sources, "room": room, "latency_ms": 700}));
+        Site::new(json!({"speakers": speakers, "sources": sources, "room": room, "latency_ms": 700}));
     let response = waves(&[[3.0, 1.0, 0.0, 0.0], [8.0, 0.6, 0.0, -60.0], [33.0, 0.5, 45.0, 0.0]]);
     write(&site.path().join("hall.wav"), 4, 48_000, response.as_flattened());
     site.controller();
@@ -292,6 +294,27 @@ fn a_room_is_added_changed_and_removed_while_it_plays_with_no_click() {
     let levels = edited.map(|when| level_db(heard.span(0, when + 0.1, 0.25), 0.1));
     assert!((levels[0] + 6.02).abs() < 0.2 && levels[1] > -15.0 && levels[2] < -200.0, "{levels:?}");
     assert!(roughness(heard.span(0, begun, edited[2] + 0.4 - begun), 300.0) < 2e-4);
+}
+
+#[test]
+fn a_decoded_room_moves_onto_the_speakers_that_are_left_when_a_node_dies() {
+    let sources = json!([{"id": 1, "file": "noise.wav", "loop": true, "room_db": 0, "dry": false}]);
+    let room = json!({"type": "foa", "ir": "hall.wav"});
+    let mut site = Site::new(json!({"speakers": quad("baaa"), "sources": sources, "room": room}));
+    write(&site.path().join("hall.wav"), 4, 48_000, waves(&[[20.0, 1.0, 45.0, 0.0]]).as_flattened());
+    let begun = site.play(&[("a", 0.0), ("b", 0.0)]);
+    let lost = site.recording("b", begun + 0.5);
+    let healed = site.until("b", "lost") + LATENCY_S + 0.5;
+    let left = site.recording("a", healed + 0.5);
+    let total = |heard: &Recording, when: f64| -> f64 {
+        (0..heard.channels.len()).map(|channel| power(heard.span(channel, when, 0.4))).sum()
+    };
+    let before = total(&left, begun) + total(&lost, begun);
+    let (share_db, after_db) = (db(total(&left, begun) / before), db(total(&left, healed) / before));
+    assert!(
+        share_db < -3.0 && after_db > share_db + 2.0 && after_db < 3.0,
+        "{share_db} dB, then {after_db} dB"
+    );
 }
 
 #[test]

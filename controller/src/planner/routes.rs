@@ -1,14 +1,13 @@
 //! Sharing out each signal's routes and samples among the nodes that they reach.
 
-use bytes::Bytes;
 use periphon_dsp::{Block, Ramp};
 use periphon_proto::{self as proto, input::Origin};
 use periphon_spatial::Pan;
 
-use super::Pace;
 use super::bass::Bass;
 use super::layer::delay;
 use super::trims::Trims;
+use super::{Pace, wire};
 use crate::Place;
 use crate::gains_out::Route;
 use crate::source::Lane;
@@ -38,6 +37,8 @@ pub(super) struct Outbox {
     pub hold_frames: u32,
     /// The nodes that have been given an input for the signal in hand.
     nodes: Vec<usize>,
+    /// Empty inputs whose lists have room.
+    spares: Vec<proto::Input>,
     /// Both ends of a block over the same speakers, when they differ.
     start: Pan,
     end: Pan,
@@ -56,8 +57,24 @@ impl Outbox {
             sample_rate: sample_rate as f32,
             hold_frames: 0,
             nodes: Vec::new(),
+            spares: Vec::new(),
             start,
             end,
+        }
+    }
+
+    /// Empties blocks that have been played, and keeps the memory of their lists.
+    pub fn recycle(&mut self, blocks: &mut [proto::Block]) {
+        self.spares.clear();
+        for block in blocks {
+            block.steering.clear();
+            self.spares.append(&mut block.inputs);
+        }
+        for input in &mut self.spares {
+            let proto::Input { origin, targets, gain_start, gain_end, delay_start, delay_end, .. } = input;
+            *origin = None;
+            targets.clear();
+            [gain_start, gain_end, delay_start, delay_end].into_iter().for_each(Vec::clear);
         }
     }
 
@@ -80,7 +97,7 @@ impl Outbox {
         if !lane.is_silent(delayed) {
             parts.for_each(|part| self.route(id, part, delayed));
             self.bass.take(lane, self.hold_frames);
-            self.deliver(lane.samples(), delayed, lacks_history);
+            self.deliver_lane(lane, delayed, lacks_history);
         }
     }
 
@@ -88,12 +105,12 @@ impl Outbox {
     pub fn post_block(&mut self, id: u32, block: &Block, part: Part<'_>) {
         self.route(id, part, false);
         self.bass.take_undelayed(block, self.hold_frames);
-        self.deliver([&[], &block[..], &[]], false, |_| false);
+        self.deliver(&wire::audio(&block[..]));
     }
 
     /// Adds routes to the input `id` of each node that they reach.
     pub fn route(&mut self, id: u32, Part { pans, weight, keep_bass }: Part<'_>, delayed: bool) {
-        let (start, end) = if pans.start.speakers == pans.end.speakers {
+        let (start, end) = if same(&pans.start.speakers, &pans.end.speakers) {
             (pans.start, pans.end)
         } else {
             widen(pans.start, pans.end, &mut self.start);
@@ -106,14 +123,17 @@ impl Outbox {
         let mut first = 0;
         while let Some(&output) = end.speakers.get(first) {
             let node = Place::of(output).node;
-            let run = first..end.speakers.partition_point(|&output| Place::of(output).node <= node);
+            let is_here = |output: &u32| Place::of(*output).node <= node;
+            let is_last = end.speakers.last().is_some_and(is_here);
+            let run = first..if is_last { end.speakers.len() } else { end.speakers.partition_point(is_here) };
             first = run.end;
             let inputs = &mut self.blocks[node].inputs;
             if inputs.last().is_none_or(|input| input.origin.is_some()) {
-                inputs.push(proto::Input { id, hold_frames: self.hold_frames, ..proto::Input::default() });
+                inputs.push(self.spares.pop().unwrap_or_default());
                 self.nodes.push(node);
             }
             let Some(input) = inputs.last_mut() else { continue };
+            (input.id, input.hold_frames) = (id, self.hold_frames);
             input
                 .targets
                 .extend(end.speakers[run.clone()].iter().map(|&output| Place::of(output).target as u32));
@@ -134,25 +154,21 @@ impl Outbox {
     }
 
     /// Gives the inputs just routed their samples.
-    pub fn deliver(
-        &mut self,
-        [before, samples, after]: [&[f32]; 3],
-        delayed: bool,
-        mut lacks_history: impl FnMut(usize) -> bool,
-    ) {
-        if self.nodes.is_empty() {
-            return;
-        }
-        let bytes = |samples: &[f32]| Bytes::copy_from_slice(bytemuck::cast_slice(samples));
-        let after = if delayed { bytes(after) } else { Bytes::new() };
-        let audio = proto::Audio { samples: bytes(samples), after, before: Bytes::new() };
+    pub fn deliver(&mut self, origin: &Origin) {
+        self.seal(|_| origin.clone());
+    }
+
+    fn deliver_lane(&mut self, lane: &Lane, delayed: bool, mut lacks_history: impl FnMut(usize) -> bool) {
         let (mut history, retell) = (None, self.retell);
         self.seal(|node| {
-            // Every node shares the one copy.
-            let mut audio = audio.clone();
-            if delayed && (lacks_history(node) || retell) {
-                audio.before = history.get_or_insert_with(|| bytes(before)).clone();
+            let mut audio = proto::Audio { samples: lane.bytes(), ..Default::default() };
+            if delayed {
+                audio.after = audio.samples.slice(size_of::<Block>()..);
+                if lacks_history(node) || retell {
+                    audio.before = history.get_or_insert_with(|| wire::bytes(&lane.before())).clone();
+                }
             }
+            audio.samples.truncate(size_of::<Block>());
             Origin::Audio(audio)
         });
     }
@@ -170,6 +186,11 @@ impl Outbox {
             }
         }
     }
+}
+
+/// Lists are mostly of two or three, for which a call to the C library would be the greater part.
+fn same(a: &[u32], b: &[u32]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
 }
 
 /// Writes `pan` over the speakers of both. One that only `other` has is silent, at the delay that it has there.

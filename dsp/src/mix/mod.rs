@@ -12,7 +12,7 @@ pub use self::patch::Patch;
 use crate::cpu::{load, store};
 use crate::delay::{ReadLate, interpolator};
 use crate::sinc::Sinc;
-use crate::{BLOCK, Block, Cpu, REACH};
+use crate::{BLOCK, Block, Cpu, REACH, Span};
 
 /// How far through the block each frame is.
 static PROGRESS: Block = {
@@ -72,7 +72,9 @@ struct SparseRoute {
 pub struct Mix {
     outputs: usize,
     hold: usize,
+    /// The first `used` have routes. The next is staged.
     inputs: Vec<Block>,
+    used: usize,
     sparse: Vec<SparseRoute>,
     dense: Dense,
     sinc: &'static Sinc,
@@ -89,6 +91,7 @@ impl Mix {
             outputs,
             hold: 0,
             inputs: Vec::new(),
+            used: 0,
             sparse: Vec::new(),
             dense: Dense::new(outputs),
             sinc: interpolator(),
@@ -106,12 +109,19 @@ impl Mix {
     /// Empties it, keeping its memory.
     pub fn clear(&mut self) {
         self.hold = 0;
-        self.inputs.clear();
+        self.used = 0;
         self.sparse.clear();
         self.dense.clear();
         self.lines.clear();
         self.delayed.clear();
         self.live.clear();
+    }
+
+    /// The same, for another number of outputs.
+    pub fn clear_for(&mut self, outputs: usize) {
+        self.clear();
+        self.outputs = outputs;
+        self.dense.set_outputs(outputs);
     }
 
     /// Has the inputs added from now on stay at their start for `frames`, fewer than a block, before they move.
@@ -124,34 +134,44 @@ impl Mix {
     pub fn add(&mut self, input: &[f32; BLOCK], outputs: &[u32], gains: Ramp<&[f32]>) {
         if self.dense.suits(outputs.len()) {
             self.dense.add(input, outputs, gains, self.hold);
-            return;
+        } else {
+            self.stage().0 = *input;
+            self.add_staged(outputs, gains);
         }
-        let (index, before) = (self.inputs.len(), self.sparse.len());
+    }
+
+    /// Room for the next input, which spares a copy of it.
+    pub fn stage(&mut self) -> &mut Block {
+        if self.used == self.inputs.len() {
+            self.inputs.push(Block::SILENCE);
+        }
+        &mut self.inputs[self.used]
+    }
+
+    /// Like [`add`](Self::add), for the input that has been [staged](Self::stage).
+    pub fn add_staged(&mut self, outputs: &[u32], gains: Ramp<&[f32]>) {
+        let (input, hold, before) = (self.used, self.hold, self.sparse.len());
+        if self.dense.suits(outputs.len()) {
+            return self.dense.add(&self.inputs[input], outputs, gains, hold);
+        }
         for ((&output, &start), &end) in outputs.iter().zip(gains.start).zip(gains.end) {
             if start != 0.0 || end != 0.0 {
-                self.sparse.push(SparseRoute {
-                    input: index,
-                    output,
-                    gain: Ramp { start, end },
-                    hold: self.hold,
-                });
+                self.sparse.push(SparseRoute { input, output, gain: Ramp { start, end }, hold });
             }
         }
-        if self.sparse.len() > before {
-            self.inputs.push(Block(*input));
-        }
+        self.used += usize::from(self.sparse.len() > before);
     }
 
     /// Adds an input whose routes have delays.
     ///
     /// `line` holds the block, [`REACH`] frames after it, and before it [`REACH`] more than the longest delay.
     pub fn add_delayed(&mut self, line: &[f32], routes: impl IntoIterator<Item = DelayedRoute>) {
-        let span = self.lines.len()..self.lines.len() + line.len();
+        let place = self.lines.len()..self.lines.len() + line.len();
         let delays = 0.0..=(line.len() - BLOCK - 2 * REACH) as f32;
         self.lines.extend_from_slice(line);
         for route in routes.into_iter().filter(|route| route.gain != Ramp::steady(0.0)) {
             assert!(delays.contains(&route.frames.start) && delays.contains(&route.frames.end));
-            self.delayed.push((span.clone(), route, self.hold));
+            self.delayed.push((place.clone(), route, self.hold));
         }
     }
 
@@ -175,20 +195,15 @@ impl WithSimd for Run<'_> {
         let Self { mix, outputs } = self;
         mix.dense.overwrite(simd, outputs);
         for route in &mix.sparse {
-            accumulate(
-                simd,
-                &mix.inputs[route.input],
-                route.gain,
-                route.hold,
-                &mut outputs[route.output as usize],
-            );
+            let (input, output) = (&mix.inputs[route.input], &mut outputs[route.output as usize]);
+            accumulate(simd, &input[..], route.gain, route.hold, Span::WHOLE, output);
         }
         let mut late = Block::SILENCE;
-        for &(ref span, route, hold) in &mix.delayed {
+        for &(ref place, route, hold) in &mix.delayed {
+            let (line, span) = (&mix.lines[place.clone()], Span::WHOLE);
             let frames = Ramp { start: route.frames.start.into(), end: route.frames.end.into() };
-            ReadLate { sinc: mix.sinc, line: &mix.lines[span.clone()], frames, hold, out: &mut late }
-                .with_simd(simd);
-            accumulate(simd, &late, route.gain, hold, &mut outputs[route.output as usize]);
+            ReadLate { sinc: mix.sinc, line, frames, hold, span, out: &mut late }.with_simd(simd);
+            accumulate(simd, &late[..], route.gain, hold, span, &mut outputs[route.output as usize]);
         }
     }
 }
@@ -199,16 +214,17 @@ fn haste(hold: usize) -> f32 {
     BLOCK as f32 / (BLOCK - hold) as f32
 }
 
+/// Adds `input`, which is as long as the span.
 #[inline(always)]
-fn accumulate<S: Simd>(simd: S, input: &[f32; BLOCK], gain: Ramp<f32>, hold: usize, output: &mut Block) {
+fn accumulate<S: Simd>(simd: S, input: &[f32], gain: Ramp<f32>, hold: usize, span: Span, output: &mut Block) {
     let (start, change) =
         (simd.splat_f32s(gain.start), simd.splat_f32s((gain.end - gain.start) * haste(hold)));
-    let (held, zero) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0));
-    for vector in 0..BLOCK / S::F32_LANES {
-        let at = vector * S::F32_LANES;
-        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(&PROGRESS[..], at), held), zero);
+    let (held, zero, lanes) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0), S::F32_LANES);
+    let inputs = input.chunks_exact(lanes).zip(PROGRESS[span.frames()].chunks_exact(lanes));
+    for (output, (input, progress)) in output[span.frames()].chunks_exact_mut(lanes).zip(inputs) {
+        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(progress, 0), held), zero);
         let gain = simd.mul_add_e_f32s(change, progress, start);
-        let sum = simd.mul_add_e_f32s(gain, load::<S>(&input[..], at), load::<S>(&output[..], at));
-        store::<S>(&mut output[..], at, sum);
+        let sum = simd.mul_add_e_f32s(gain, load::<S>(input, 0), load::<S>(output, 0));
+        store::<S>(output, 0, sum);
     }
 }
