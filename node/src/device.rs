@@ -4,14 +4,26 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use periphon_card::{Card, Error, jack, sim};
+use periphon_clock::host::Priority;
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
+use tracing::info;
 
-use crate::{Deck, DeckHandle, Setup};
+use crate::{Deck, DeckHandle, Pulse, Setup};
 
 /// Long enough for a fade to pass through any usual card's buffers.
 const DRAIN: Duration = Duration::from_millis(100);
 const FADE_PATIENCE: Duration = Duration::from_millis(500);
+
+/// What a node says while it has no JACK server.
+pub const WAITING_FOR_JACK: &str = "waiting for the JACK server";
+
+/// For the thread that feeds the card. A user who is refused this is refused JACK's priority too.
+pub(crate) fn take_priority() {
+    if !Priority::Network.take() {
+        info!("no real-time priority, so a busy computer may have xruns; `ulimit -r` should be 5 or more");
+    }
+}
 
 /// What a node plays through.
 #[derive(Clone, Debug)]
@@ -44,14 +56,21 @@ impl Backend {
 
 impl Device {
     /// Opens the card for the `count`th time, from 1.
-    pub async fn open(backend: &Backend, name: &str, setup: &Setup, count: usize) -> Result<Self, Error> {
+    pub async fn open(
+        backend: &Backend,
+        name: &str,
+        setup: &Setup,
+        count: usize,
+        pulse: &Pulse,
+    ) -> Result<Self, Error> {
         let (mut backend, client, setup) = (backend.clone(), format!("periphon-{name}"), setup.clone());
+        let pulse = pulse.clone();
         blocking(move || {
             let (channels, mut made) = (setup.channels(), None);
             let make = |sample_rate| {
                 let (deck, handle) = Deck::new(sample_rate);
                 made = Some((handle, sample_rate));
-                deck
+                pulse.watch(deck)
             };
             let card = match &mut backend {
                 Backend::Jack(wiring) => jack::play(&client, &channels, wiring, make)?,

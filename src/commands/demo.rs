@@ -75,7 +75,10 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         None if !stop.is_asked() => {
             Err(Failure::Other("the nodes did not start to play; `--log debug` tells more".to_owned()))
         }
-        _ => Ok(writeln!(io::stdout(), "\nNext: `periphon run configs/quad.yaml` plays through JACK.")?),
+        _ => Ok(writeln!(
+            io::stdout(),
+            "\nNext: `periphon example quad > quad.yaml`, then `periphon run quad.yaml` to play through JACK."
+        )?),
     }
 }
 
