@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use crate::{Audio, Routing, Source};
+use crate::{Routing, Source};
 
 /// A patch, a matrix mixer or a node that applies the routes itself.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,11 +31,6 @@ pub struct GainsOut {
 }
 
 impl Source {
-    /// The nodes' own input port that it plays, if it is local.
-    pub fn local(&self) -> Option<u32> {
-        if let Audio::Local { port } = self.audio { Some(port) } else { None }
-    }
-
     /// The input that `gains_out` calls it. A bed, being many, has none.
     pub fn matrix_input(&self) -> Option<u32> {
         (!matches!(self.routing, Routing::Bed(_))).then(|| self.local().unwrap_or(self.id))

@@ -16,11 +16,15 @@ mod headphones;
 pub mod import;
 pub mod limits;
 mod model;
+mod network;
+mod node;
 mod programme;
 mod read;
 mod retrim;
 mod room;
 mod schema;
+mod source;
+mod speaker;
 mod suggest;
 mod table;
 pub mod text;
@@ -40,15 +44,16 @@ use field::Field;
 pub use gains_out::GainsOut;
 pub use headphones::{EarDecoder, Ears, Headphones, Hears};
 pub use ipnet::IpNet;
-pub use model::{
-    Audio, Bed, ClockMode, Feed, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show,
-    Signal, Source, Speaker, Tls,
-};
+pub use model::{Listener, Master, Show};
+pub use network::{ClockMode, Listen, Security, Tls};
+pub use node::{Feed, Node};
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};
 pub use retrim::retrim;
 pub use room::{Method, Room, Trim};
 pub use schema::schema;
+pub use source::{Audio, Bed, Matrix, Routing, Signal, Source};
+pub use speaker::{Role, Speaker};
 pub use suggest::suggest;
 pub use world::{Ambience, Gps, Map, MapEntry, Propagation, Reverb, Sound, Synth, World, Zone};
 
