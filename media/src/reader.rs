@@ -136,6 +136,19 @@ impl std::fmt::Debug for Reader {
     }
 }
 
+fn allow_many_files() {
+    const WANTED: rlim_t = 16_384;
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        if let Ok((current, maximum)) = getrlimit(Resource::RLIMIT_NOFILE)
+            && current < WANTED
+        {
+            // If this fails, the open that meets the limit says how to raise it.
+            let _ = setrlimit(Resource::RLIMIT_NOFILE, maximum.min(WANTED), maximum);
+        }
+    });
+}
+
 #[cfg(test)]
 #[test]
 fn a_file_overwritten_while_it_plays_gives_an_error_and_none_of_the_new_bytes() {
@@ -152,17 +165,4 @@ fn a_file_overwritten_while_it_plays_gives_an_error_and_none_of_the_new_bytes() 
     let mut out = [0.0; 256];
     let error = (0..2000).find_map(|_| reader.read(&mut out).inspect(|_| assert_eq!(out, [0.01; 256])).err());
     assert!(error.unwrap().to_string().contains("overwritten"));
-}
-
-fn allow_many_files() {
-    const WANTED: rlim_t = 16_384;
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        if let Ok((current, maximum)) = getrlimit(Resource::RLIMIT_NOFILE)
-            && current < WANTED
-        {
-            // If this fails, the open that meets the limit says how to raise it.
-            let _ = setrlimit(Resource::RLIMIT_NOFILE, maximum.min(WANTED), maximum);
-        }
-    });
 }

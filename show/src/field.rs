@@ -107,7 +107,7 @@ impl<'a> Field<'a> {
 
     /// A path, relative to `folder`.
     pub fn path(self, folder: &Path) -> Result<PathBuf> {
-        Ok(crate::text::path_in(folder, self.text()?))
+        Ok(crate::file::path_in(folder, self.text()?))
     }
 
     /// One of `all`, known by its `name` however that is capitalised or hyphenated.

@@ -10,6 +10,7 @@ mod dis;
 mod error;
 pub mod export;
 mod field;
+mod file;
 mod filter;
 mod gains_out;
 mod headphones;
@@ -23,6 +24,7 @@ mod read;
 mod retrim;
 mod room;
 mod schema;
+mod sheet;
 mod source;
 mod speaker;
 mod suggest;
@@ -62,7 +64,7 @@ pub const VERSION: u32 = 1;
 
 /// Reads and checks a show file, and the start of each audio file that it names.
 pub fn load(path: &Path) -> Result<Show, Error> {
-    parse(&text::read(path)?, path)
+    parse(&file::read(path)?, path)
 }
 
 /// Reads a show from its text. `path` is what messages call it and what its paths are relative to.

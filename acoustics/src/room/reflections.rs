@@ -2,7 +2,8 @@
 
 use periphon_spatial::Vec3;
 
-use super::{BFormat, Flows};
+use super::BFormat;
+use super::flow::Flows;
 use crate::taps::energy;
 
 /// How far to each side of its peak a reflection is measured, and how far apart two must be.

@@ -4,9 +4,10 @@
 use periphon_fft::Complex32;
 use periphon_spatial::{Layout, Pan, Panner, PannerSpec, Placement, Vec3};
 
+use super::BFormat;
 use super::decorrelate::{self, decorrelate};
+use super::flow::{Flow, Flows, toward};
 use super::stft::Stft;
-use super::{BFormat, Flow, Flows, toward};
 use crate::fourier::Fourier;
 use crate::taps::{add, energy, frames};
 

@@ -1,7 +1,8 @@
 //! Leaving out what a live player already hears, and taking the system's latency out of the rest.
 
+use super::BFormat;
+use super::flow::Flows;
 use super::reflections::REACH_MS;
-use super::{BFormat, Flows};
 use crate::taps::fade;
 
 /// How long the direct sound and the floor's reflection are each taken to last.

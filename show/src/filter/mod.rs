@@ -7,7 +7,7 @@ pub mod rew;
 
 use std::path::Path;
 
-use crate::text;
+use crate::{file, text};
 
 /// What is wrong with a filter's file.
 #[derive(Debug)]
@@ -33,7 +33,7 @@ fn read_text(path: &Path, most_bytes: usize) -> Result<String, Fault> {
     if !path.is_file() {
         return Err(Fault::new("this is not an ordinary file", "name the filter's file"));
     }
-    let bytes = text::read_bounded(path, most_bytes)
+    let bytes = file::read_bounded(path, most_bytes)
         .map_err(|error| Fault::new(format!("cannot read it: {error}"), "check the file's permissions"))?;
     if bytes.len() > most_bytes {
         let cause = format!("it is too large: the limit is {most_bytes} bytes");

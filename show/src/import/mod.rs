@@ -10,7 +10,7 @@ mod fit;
 mod iem;
 mod nodes;
 mod print;
-pub(crate) mod sheet;
+mod sheet;
 mod spatgris;
 mod ssr;
 mod venue;
@@ -27,7 +27,7 @@ use crate::field::{Field, Result};
 use crate::limits::MAX_FILE_BYTES;
 use crate::table::Table;
 use crate::yaml::{self, Kind, Spot};
-use crate::{Error, text};
+use crate::{Error, file};
 
 /// What the file cannot say for itself.
 #[derive(Clone, Debug, Default)]
@@ -51,12 +51,12 @@ pub struct Converted {
 
 /// Converts a layout file, whose format is told from its content. The result is a valid show.
 pub fn file(path: &Path, options: &Options) -> std::result::Result<Converted, Error> {
-    let bytes = text::read_bytes(path)?;
+    let bytes = file::read_bytes(path)?;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         let help = "in the spreadsheet program, save the sheet as CSV";
         return Err(Error::whole(Some(path), "this is a workbook or an archive, not text", help));
     }
-    let text = text::checked(&bytes, path)?;
+    let text = file::checked(&bytes, path)?;
     let mut converted = convert(&text, path, options)?;
     // A short word in another code page passes for Windows-1252, and only its owner can tell.
     let accented = |line: &str| !line.starts_with('#') && !line.is_ascii();

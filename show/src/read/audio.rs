@@ -8,9 +8,9 @@ use periphon_media::{Error as MediaError, Info, MAX_CHANNELS};
 
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
+use crate::file::missing_file_help;
 use crate::limits::{CLICK_HZ, MAX_CHANNEL};
 use crate::table::Table;
-use crate::text::missing_file_help;
 use crate::{Audio, Signal, Synth};
 
 /// Keys that mean something beside one kind of audio only.

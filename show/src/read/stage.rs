@@ -8,11 +8,11 @@ use periphon_media::MAX_CHANNELS;
 
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
+use crate::file::missing_file_help;
 use crate::filter::fir::{self, Fir};
 use crate::filter::{Fault, rew};
 use crate::limits::{FILTER_GAIN_DB, GAIN_DB, MAX_DELAY_MS, MAX_FILTER_ORDER, MAX_TAPS, MIN_FILTER_HZ, Q};
 use crate::table::Table;
-use crate::text::missing_file_help;
 use crate::{Slope, Stage};
 
 pub const EXAMPLE: &str = "{type: peak, hz: 120, gain_db: -4, q: 2}";

@@ -3,7 +3,6 @@
 use serde_json::{Value, json};
 
 use super::parts::*;
-use super::world::joined;
 use crate::limits::*;
 
 /// One sound for every type, or one for each.

@@ -104,3 +104,11 @@ pub fn link(definition: &str, what: &str) -> Value {
 pub fn one_or_list(what: &str, item: Value) -> Value {
     json!({"description": what, "anyOf": [item, list(what, item.clone())]})
 }
+
+/// Both maps' keys.
+pub fn joined(mut keys: Value, more: Value) -> Value {
+    if let (Some(keys), Value::Object(more)) = (keys.as_object_mut(), more) {
+        keys.extend(more);
+    }
+    keys
+}

@@ -7,14 +7,6 @@ use super::parts::*;
 use crate::Synth;
 use crate::limits::*;
 
-/// Both maps' keys.
-pub fn joined(mut keys: Value, more: Value) -> Value {
-    if let (Some(keys), Value::Object(more)) = (keys.as_object_mut(), more) {
-        keys.extend(more);
-    }
-    keys
-}
-
 pub fn geo(what: &str) -> Value {
     let height = number("Metres up.", -MAX_DISTANCE_M..=MAX_DISTANCE_M);
     three(what, [number("Degrees north.", -90.0..=90.0), number("Degrees east.", -360.0..=360.0), height])

@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
-use super::grid::Row;
-use super::number::{Quantity, unit};
+use super::among;
 use crate::error::{Mistake, quoted};
 use crate::field::Result;
 use crate::import::venue::Venue;
+use crate::sheet::grid::Row;
+use crate::sheet::number::{Quantity, unit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meaning {
@@ -124,7 +125,7 @@ impl Column {
 }
 
 fn is_filler(word: &str) -> bool {
-    FILLERS.split(' ').any(|filler| filler == word)
+    among(FILLERS, word)
 }
 
 fn words(text: &str) -> Vec<String> {
@@ -151,7 +152,7 @@ fn heading(cell: &str) -> Option<(Column, bool)> {
     let first = words.iter().position(|word| !is_filler(word));
     let named = |start: usize, count: usize| {
         let name = words.get(start..start + count)?.concat();
-        let entry = HEADINGS.iter().find(|entry| entry.1.split(' ').any(|heading| heading == name))?;
+        let entry = HEADINGS.iter().find(|entry| among(entry.1, &name))?;
         let mut column = Column::plain(entry.0);
         let understood = column.qualify(&words[start + count..]);
         Some((column, understood))

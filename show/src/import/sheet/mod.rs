@@ -1,20 +1,19 @@
-//! Spreadsheets, as people save them.
+//! Layouts in spreadsheets, as people save them.
 
 mod columns;
-pub mod grid;
-pub mod number;
 mod record;
 mod units;
 
 use std::collections::HashMap;
 
 use self::columns::{Column, Meaning};
-use self::grid::{Grid, Row};
 use self::record::Sheet;
 use super::FORMATS;
 use super::venue::Venue;
 use crate::error::{Mistake, quoted};
 use crate::field::Result;
+use crate::sheet::grid::{self, Grid, Row};
+use crate::sheet::number;
 use crate::yaml::Spot;
 
 const MOST_ROWS: usize = 10_000;
@@ -146,4 +145,9 @@ fn headless(grids: Vec<Grid>, venue: &mut Venue) -> Result<(Grid, usize, Vec<Opt
     ));
     let meanings = [Meaning::Name, Meaning::X, Meaning::Y, Meaning::Z];
     Ok((grid, start, meanings[1 - skip..].iter().map(|meaning| Some(Column::plain(*meaning))).collect()))
+}
+
+/// Whether a list of words, with spaces between them, has this one.
+fn among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
 }

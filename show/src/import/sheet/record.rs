@@ -5,13 +5,14 @@ use std::f64::consts::TAU;
 
 use periphon_spatial::Vec3;
 
+use super::among;
 use super::columns::Column;
 use super::columns::Meaning::{self, *};
-use super::grid::Row;
-use super::number::{self, LINEAR, Number, Quantity, as_name, as_text};
 use crate::error::{Mistake, quoted};
 use crate::field::Result;
 use crate::import::venue::{Place, Speaker, Venue};
+use crate::sheet::grid::Row;
+use crate::sheet::number::{self, LINEAR, Number, Quantity, as_name, as_text};
 
 const YES: &str = "true yes y x 1 on ja wahr oui vrai si sí verdadero ✓ muted inverted reversed";
 const NO: &str = "false no n 0 off nein falsch non faux falso normal";
@@ -198,22 +199,20 @@ impl Sheet {
 
     fn flag(&self, row: &Row, meaning: Meaning) -> Result<bool> {
         let word = self.text(row, meaning).unwrap_or("no").to_lowercase();
-        let among = |words: &str| words.split(' ').any(|known| known == word);
-        if among(YES) || among(NO) {
-            return Ok(among(YES));
+        if among(YES, &word) || among(NO, &word) {
+            return Ok(among(YES, &word));
         }
         Err(self.mistake(row, meaning, "is neither yes nor no", "write `yes` or `no`"))
     }
 
     fn reversed(&self, row: &Row) -> Result<bool> {
         let word = self.text(row, Polarity).unwrap_or("+").to_lowercase();
-        let among = |words: &str| words.split(' ').any(|known| known == word);
         let sign = number::parse(&word).filter(|sign| sign.unit.is_empty()).map(|sign| sign.value);
         let fault = match sign {
             Some(1.0) => return Ok(false),
             Some(-1.0) => return Ok(true),
             Some(0.0) => "is ambiguous: it could mean normal or inverted",
-            _ if among(POSITIVE) || among(NEGATIVE) => return Ok(among(NEGATIVE)),
+            _ if among(POSITIVE, &word) || among(NEGATIVE, &word) => return Ok(among(NEGATIVE, &word)),
             _ => "is neither normal nor inverted",
         };
         Err(self.mistake(

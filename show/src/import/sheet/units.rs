@@ -1,11 +1,12 @@
 //! Units for columns that name none, from their siblings and from the rows above the header.
 
+use super::among;
 use super::columns::{Column, Meaning};
-use super::grid::Row;
-use super::number::{self, Quantity};
 use crate::error::{Mistake, quoted};
 use crate::field::Result;
 use crate::import::venue::Venue;
+use crate::sheet::grid::Row;
+use crate::sheet::number::{self, Quantity};
 
 const UNITS: &str = "unit units einheit einheiten unité unités unidad unidades";
 const SUBJECTS: &str = "position positions positionen coordinate coordinates coords koordinaten coordonnées \
@@ -16,10 +17,6 @@ const OTHER_SUBJECTS: &str = "height heights ceiling cable cables size width dep
 const EVERYDAY: &str = "m in s us sec foot meter metre degree rad grad lin linear factor";
 const UNREAD_LENGTHS: &str = "yd yds yard yards dm km px pixels";
 const HELP: &str = "put the unit in each heading, as in `x (mm)`";
-
-fn among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
-}
 
 /// Gives a unit to each column with bare numbers, where the sheet states one elsewhere.
 pub fn settle(columns: &mut [Option<Column>], above: &[Row], rows: &[&Row], venue: &mut Venue) -> Result<()> {

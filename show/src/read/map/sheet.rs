@@ -6,11 +6,11 @@ use std::path::Path;
 use periphon_spatial::{Geo, Vec3};
 
 use crate::error::quoted;
-use crate::import::sheet::grid::{self, Grid, Row};
-use crate::import::sheet::number::{self, Quantity};
 use crate::limits::{GAIN_DB, MAX_DISTANCE_M, MAX_MAP_ENTRIES};
+use crate::sheet::grid::{self, Grid, Row};
+use crate::sheet::number::{self, Quantity};
 use crate::suggest::folded;
-use crate::{MapEntry, text, yaml};
+use crate::{MapEntry, file, yaml};
 
 const HEADER: &str = "head the columns `file`, and `x` and `y` or `latitude` and `longitude`";
 
@@ -90,7 +90,7 @@ struct Sheet<'a> {
 }
 
 pub fn read(path: &Path, origin: Option<Geo>) -> Result<Vec<MapEntry>, Fault> {
-    let text = yaml::tidy(&text::read(path).map_err(|error| error.parts())?).to_string();
+    let text = yaml::tidy(&file::read(path).map_err(|error| error.parts())?).to_string();
     let located = |mistake| crate::Error::locate(mistake, &text, Some(path)).parts();
     let is_header = |row: &Row| {
         let has =
@@ -203,7 +203,7 @@ impl Sheet<'_> {
             _ => return Err(lacks("position")),
         };
         let file = number::as_name(self.cell(row, File).ok_or_else(|| lacks("file"))?.0);
-        let path = text::path_in(self.path.parent().unwrap_or(Path::new("")), file);
+        let path = file::path_in(self.path.parent().unwrap_or(Path::new("")), file);
         let name = self
             .cell(row, Name)
             .map_or(path.file_stem().unwrap_or_default().to_string_lossy(), |(cell, _)| {
