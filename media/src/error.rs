@@ -40,8 +40,13 @@ pub enum Error {
 }
 
 impl Error {
-    /// How to mend it: the last part of the message.
-    pub fn help(&self) -> String {
+    /// What is wrong, and how to mend it.
+    pub fn parts(&self) -> (String, String) {
+        let (message, help) = (self.to_string(), self.help());
+        (message.strip_suffix(&format!("; {help}")).unwrap_or(&message).to_owned(), help)
+    }
+
+    fn help(&self) -> String {
         match self {
             Self::Read { cause, .. } => match cause.kind() {
                 ErrorKind::NotFound | ErrorKind::NotADirectory => "check the spelling of the path",

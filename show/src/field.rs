@@ -148,6 +148,12 @@ impl<'a> Field<'a> {
         Err(self.must_be(&format!("from {least} to {most}"), help))
     }
 
+    /// Two numbers, or one that stands for both.
+    pub fn pair(self, range: RangeInclusive<f64>, example: &str) -> Result<[f64; 2]> {
+        let items = self.some(2, example)?;
+        Ok([items[0].number(range.clone())?, items[items.len() - 1].number(range)?])
+    }
+
     pub fn whole(self, range: RangeInclusive<u32>) -> Result<u32> {
         let number = self.number(f64::from(*range.start())..=f64::from(*range.end()))?;
         if number.fract() != 0.0 {

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use periphon_acoustics::{Hrtf, Structural};
-use periphon_spatial::Vec3;
 
 use crate::{Node, Show};
 
@@ -28,7 +27,7 @@ pub struct Headphones {
 }
 
 /// A listener's HRTF, at the show's rate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Ears {
     /// The responses.
     pub hrtf: Arc<Hrtf>,
@@ -42,17 +41,18 @@ impl Ears {
         Self { hrtf: Arc::new(Hrtf::structural(structural, sample_rate)), file: None }
     }
 
+    /// Those in a SOFA file or a profile. An error is a cause and its help.
+    pub(crate) fn open(path: PathBuf, sample_rate: u32) -> Result<Self, (String, String)> {
+        let hrtf = Hrtf::open(&path, sample_rate).map_err(|error| {
+            let (problem, remedy) = error.parts();
+            (format!("{}: {problem}", path.display()), format!("{remedy}; `structural` needs no file"))
+        })?;
+        Ok(Self { hrtf: Arc::new(hrtf), file: Some(path) })
+    }
+
     /// Those that are used unless others are named.
     pub fn usual(sample_rate: u32) -> Self {
         Self::modelled(Structural::default(), sample_rate)
-    }
-}
-
-impl PartialEq for Ears {
-    fn eq(&self, other: &Self) -> bool {
-        // Only a whole response has the room in it.
-        let facts = |ears: &Self| (ears.hrtf.set(), ears.hrtf.response(Vec3::Y));
-        self.file == other.file && facts(self) == facts(other)
     }
 }
 
@@ -158,7 +158,7 @@ impl Show {
     }
 
     /// Whether a node has no speakers.
-    pub fn is_for_headphones(&self, node: usize) -> bool {
+    fn is_for_headphones(&self, node: usize) -> bool {
         self.speakers.iter().all(|speaker| speaker.node != node)
     }
 }

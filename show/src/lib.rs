@@ -88,11 +88,8 @@ pub fn parse_panner(text: &str) -> Result<PannerSpec, Error> {
 /// Reads an HRTF as `headphones.hrtf` names it. Anything but the structural model is a file's path, as it stands.
 pub fn parse_ears(text: &str, sample_rate: u32) -> Result<Ears, String> {
     if !text.eq_ignore_ascii_case("structural") && !text.starts_with('{') {
-        let hrtf = periphon_acoustics::Hrtf::open(Path::new(text), sample_rate).map_err(|error| {
-            let (problem, remedy) = error.parts();
-            format!("{text}: {problem}\n  help: {remedy}; `structural` needs no file")
-        })?;
-        return Ok(Ears { hrtf: hrtf.into(), file: Some(text.into()) });
+        return Ears::open(text.into(), sample_rate)
+            .map_err(|(cause, help)| format!("{cause}\n  help: {help}"));
     }
     let read = |field: Field| read::ears(field, Path::new(""), sample_rate);
     interpret(text, None, "the HRTF", limits::MAX_PANNER_BYTES, read).map_err(|error| error.to_string())

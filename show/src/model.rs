@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use jiff::tz::TimeZone;
-use periphon_spatial::{Path, Vec3};
+use periphon_spatial::{Layout, Path, Vec3};
 
 use crate::{
     ClockMode, Cue, GainsOut, Headphones, Listen, Node, Role, Room, Security, Source, Speaker, World,
@@ -73,10 +73,19 @@ impl Show {
         find(Arc::ptr_eq).or_else(|| find(Arc::eq)).map(|(name, _)| name.as_str())
     }
 
+    /// The speakers that sources are panned over.
+    pub fn mains(&self) -> impl Iterator<Item = &Speaker> {
+        self.speakers.iter().filter(|speaker| speaker.role == Role::Main)
+    }
+
+    /// Those as a panner takes them, in the show's order.
+    pub fn layout(&self) -> Layout {
+        Layout::new(&Vec::from_iter(self.mains().map(|speaker| speaker.position)), self.speed_of_sound)
+    }
+
     /// The farthest main speaker's distance, or 1 if that is 0.
     pub fn radius(&self) -> f64 {
-        let main = self.speakers.iter().filter(|speaker| speaker.role == Role::Main);
-        let radius = periphon_spatial::radius(&main.map(|speaker| speaker.position).collect::<Vec<_>>());
+        let radius = periphon_spatial::radius(&Vec::from_iter(self.mains().map(|speaker| speaker.position)));
         if radius > 0.0 { radius } else { 1.0 }
     }
 }

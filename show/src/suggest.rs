@@ -49,3 +49,13 @@ pub(crate) fn offer(word: &str, known: &[&str]) -> String {
         (None, _) => format!("the choices are `{}`", known.join("`, `")),
     }
 }
+
+/// The same for a name that the show must define. If it defines none, the help is `define`.
+pub(crate) fn offer_defined<'a>(
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+    define: &str,
+) -> String {
+    let known: Vec<_> = known.into_iter().collect();
+    if known.is_empty() { define.to_owned() } else { offer(name, &known) }
+}

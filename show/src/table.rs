@@ -27,6 +27,21 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// A map with nothing in it, so that every key has its default. Mistakes point at `field`.
+    pub fn empty(field: Field<'a>) -> Self {
+        Self { field, entries: Vec::new() }
+    }
+
+    /// Something written as a map of these keys, as `true` for their defaults, or as `false` for none.
+    pub fn or_flag(field: Field<'a>, keys: &[&str], example: &str) -> Result<Option<Self>> {
+        if field.value.text().is_none_or(str::is_empty) {
+            return Self::of(field, keys).map(Some);
+        }
+        let help = format!("write `true` for the defaults, or settings like `{example}`");
+        let wanted = field.flag().map_err(|_| field.must_be("true, false or a map", help))?;
+        Ok(wanted.then(|| Self::empty(field)))
+    }
+
     /// A map with any keys. Nothing at all counts as a map with none.
     pub fn open(field: Field<'a>, example: &str) -> Result<Self> {
         let mut entries = Vec::new();
@@ -44,7 +59,7 @@ impl<'a> Table<'a> {
     /// Something written as `name` or as `{type: name, ...}`: the name, and a table of the rest.
     pub fn typed(field: Field<'a>, example: &str) -> Result<(Field<'a>, Self)> {
         if field.value.text().is_some() {
-            return Ok((field, Self { field, entries: Vec::new() }));
+            return Ok((field, Self::empty(field)));
         }
         let table = Self::open(field, example)?;
         Ok((table.require("type", example)?, table))

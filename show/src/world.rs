@@ -31,6 +31,23 @@ pub struct World {
     pub dis: Option<Dis>,
 }
 
+impl Default for World {
+    /// One with nothing in it.
+    fn default() -> Self {
+        Self {
+            geo_origin: None,
+            gps: Gps { smooth_s: 3.0, jump_m: 30.0, declination: 0.0 },
+            air: [20.0, 50.0],
+            reverb: None,
+            sounds: Vec::new(),
+            max_sounds: crate::limits::USUAL_SOUNDING as usize,
+            midi_ports: Vec::new(),
+            map: None,
+            dis: None,
+        }
+    }
+}
+
 impl World {
     /// Whether the controller needs a JACK MIDI input.
     pub fn takes_midi(&self) -> bool {

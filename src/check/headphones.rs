@@ -1,6 +1,6 @@
 //! Headphones that will be far louder than one speaker.
 
-use periphon_show::{Hears, Role, Show};
+use periphon_show::{Hears, Show};
 use periphon_spatial::PannerSpec;
 
 use super::{Kind, Warning, list};
@@ -13,7 +13,7 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
     else {
         return Vec::new();
     };
-    let mains = show.speakers.iter().filter(|speaker| speaker.role == Role::Main).count();
+    let mains = show.mains().count();
     let wide = show
         .sources
         .iter()

@@ -15,8 +15,8 @@ use std::fmt;
 pub use link::{Traffic, traffic};
 pub use map::missing_files;
 use periphon_proto::printable;
-use periphon_show::{Bed, Role, Show, Source};
-use periphon_spatial::{Layout, PannerSpec, Vec3};
+use periphon_show::{Bed, Show, Source};
+use periphon_spatial::PannerSpec;
 pub use plot::{STYLE, escape, plot};
 
 /// The speed of a link, unless the user gives another.
@@ -81,14 +81,9 @@ impl fmt::Display for Warning {
     }
 }
 
-/// A show's warnings on a gigabit network.
-pub fn warnings(show: &Show) -> Vec<Warning> {
-    warnings_at(show, GIGABIT_MBIT)
-}
-
 /// A show's warnings, given the speed of its links.
-pub fn warnings_at(show: &Show, link_mbit: f64) -> Vec<Warning> {
-    let layout = main_layout(show);
+pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
+    let layout = show.layout();
     [
         coverage::warnings(show, &layout),
         order::warnings(show, &layout),
@@ -99,12 +94,6 @@ pub fn warnings_at(show: &Show, link_mbit: f64) -> Vec<Warning> {
         headphones::warnings(show),
     ]
     .concat()
-}
-
-/// The main speakers, in the show's order.
-pub fn main_layout(show: &Show) -> Layout {
-    let main = show.speakers.iter().filter(|speaker| speaker.role == Role::Main);
-    Layout::new(&main.map(|speaker| speaker.position).collect::<Vec<Vec3>>(), show.speed_of_sound)
 }
 
 /// The order at which an Ambisonic bed is decoded: the lower of its file's and its decoder's.
@@ -132,5 +121,5 @@ fn list(noun: &str, names: &[impl ToString]) -> String {
 
 /// Logs a show's warnings.
 pub fn review(show: &Show) {
-    warnings(show).iter().for_each(|warning| tracing::warn!("{warning}"));
+    warnings(show, GIGABIT_MBIT).iter().for_each(|warning| tracing::warn!("{warning}"));
 }

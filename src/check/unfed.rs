@@ -33,7 +33,7 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         "direct speaker",
         "route a source there by name, or write `role: main` to pan over it",
     );
-    let muted = show.speakers.iter().filter(|speaker| speaker.role == Role::Main && speaker.mute);
+    let muted = show.mains().filter(|speaker| speaker.mute);
     let muted: Vec<String> = muted.map(|speaker| format!("`{}`", speaker.name)).collect();
     let muted = (!muted.is_empty()).then(|| {
         let cure = "unmute, or write `role: direct` beside `mute` to pan round";

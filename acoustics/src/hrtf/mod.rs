@@ -28,7 +28,7 @@ type Pair = [Vec<f32>; 2];
 const PARTITION: usize = periphon_dsp::BLOCK;
 
 /// A listener's ears, at one sample rate. All are equally loud in the middle of the spectrum.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Hrtf {
     sample_rate: u32,
     head: Head,
@@ -36,7 +36,7 @@ pub struct Hrtf {
     room: Option<Pair>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 enum Head {
     Structural(Model),
     Measured(Measured),

@@ -91,6 +91,6 @@ fn from_text(text: &str) -> Result<Vec<f32>, Fault> {
 }
 
 pub(super) fn unreadable(error: MediaError) -> Fault {
-    let (message, help) = (error.to_string(), error.help());
-    Fault::new(message.strip_suffix(&format!("; {help}")).unwrap_or(&message), help)
+    let (cause, help) = error.parts();
+    Fault::new(cause, help)
 }

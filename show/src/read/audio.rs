@@ -132,8 +132,8 @@ fn unplayable(field: Field, error: &MediaError) -> Mistake {
             "check it",
         ),
         _ => {
-            let (message, help) = (error.to_string(), error.help());
-            field.mistake(message.strip_suffix(&format!("; {help}")).unwrap_or(&message), help)
+            let (cause, help) = error.parts();
+            field.mistake(cause, help)
         }
     }
 }

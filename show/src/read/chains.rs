@@ -8,7 +8,7 @@ use crate::Stage;
 use crate::error::quoted;
 use crate::field::{Field, Result};
 use crate::limits::{MAX_DEPTH, MAX_FIRS, MAX_STAGES};
-use crate::suggest::offer;
+use crate::suggest::offer_defined;
 use crate::table::Table;
 
 /// The named chains. Each is written out once, however often it is used.
@@ -89,10 +89,8 @@ impl<'a> Chains<'a> {
         names.sort_unstable();
         if STAGES.iter().any(|stage| stage.0 == name) {
             format!("write a stage as a map in a list, like `[{{type: {name}}}]`")
-        } else if names.is_empty() {
-            "define it under `chains`, at the top level".to_owned()
         } else {
-            offer(name, &names)
+            offer_defined(name, names, "define it under `chains`, at the top level")
         }
     }
 }

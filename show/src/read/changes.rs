@@ -1,10 +1,10 @@
 //! What a cue changes: its `master`, `listener`, `sources`, `speakers` and `sounds`.
 
-use super::{motion, panner, position, speakers};
+use super::{motion, panner, position, sounds, speakers};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::limits::{GAIN_DB, MAX_SECONDS, MAX_SOUNDS, MAX_SOURCE_ID, MAX_SOURCES, MAX_SPEAKERS, SPREAD};
-use crate::suggest::{offer, suggest};
+use crate::suggest::suggest;
 use crate::table::Table;
 use crate::{Command, Move, Show, SoundCommand, SourceCommand, SpeakerCommand};
 
@@ -64,22 +64,13 @@ pub fn read(cue: &Table, name: &str, show: &mut Show) -> Result<Vec<Command>> {
 }
 
 fn sound(table: &Table, show: &Show) -> Result<Command> {
-    let field = table.require("name", "{name: bell, xyz: [0, 5, 0]}")?;
-    let (name, names) =
-        (field.text()?, show.world.sounds.iter().map(|sound| sound.name.as_str()).collect::<Vec<_>>());
-    if !names.contains(&name) {
-        let help = if names.is_empty() {
-            "define it under the show's `sounds`".to_owned()
-        } else {
-            offer(name, &names)
-        };
-        return Err(field.mistake(format!("there is no sound called {}", quoted(name)), help));
-    }
+    let index = sounds::find(table.require("name", "{name: bell, xyz: [0, 5, 0]}")?, show)?;
+    let name = show.world.sounds[index].name.clone();
     let (position, gain_db) = (
         position::in_world(table, show)?.map(Move::position),
         table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
     );
-    Ok(Command::Sound(name.to_owned(), SoundCommand::Play { position, gain_db, attached: false }))
+    Ok(Command::Sound(name, SoundCommand::Play { position, gain_db, attached: false }))
 }
 
 fn sources(table: &Table, cue: &str, show: &mut Show, commands: &mut Vec<Command>) -> Result<()> {

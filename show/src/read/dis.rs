@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
-use super::{network, position};
+use super::{network, position, sounds};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::limits::{DIS_TIMEOUT_S, GAIN_DB, MAX_ENGINES, PITCH, SPEED_MPS};
-use crate::suggest::offer;
 use crate::table::{Entry, Table};
 use crate::{Dis, Repertoire, Show, Voicing};
 
@@ -142,31 +141,20 @@ fn pattern(entry: &Entry) -> Result<[Option<u16>; 7]> {
 
 fn voicing(field: Field, keys: &[&str], show: &Show) -> Result<Option<Voicing>> {
     let (name, table) = match field.value.text() {
-        Some(_) => (field, Table { field, entries: Vec::new() }),
+        Some(_) => (field, Table::empty(field)),
         None => {
             let table = Table::of(field, keys)?;
             (table.require("sound", "{sound: blast, gain_db: -6}")?, table)
         }
     };
-    let (word, sounds) = (name.text()?, &show.world.sounds);
-    let Some(sound) = sounds.iter().position(|sound| sound.name == word) else {
-        if word == "none" {
-            return Ok(None);
-        }
-        let help = match sounds.iter().map(|sound| sound.name.as_str()).collect::<Vec<_>>() {
-            names if names.is_empty() => "add it, like `sounds: {blast: {synth: blast}}`".to_owned(),
-            names => offer(word, &names),
-        };
-        return Err(name.mistake(format!("there is no sound {}", quoted(word)), help));
-    };
-    let pitch = |field: Field| {
-        let items = field.some(2, "[at rest, at speed]")?;
-        Ok([items[0].number(PITCH)?, items[items.len() - 1].number(PITCH)?])
+    let sound = match sounds::find(name, show) {
+        Err(_) if name.value.text() == Some("none") => return Ok(None),
+        found => found?,
     };
     Ok(Some(Voicing {
         sound,
         gain_db: table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
-        pitch: table.or("pitch", [1.0, 2.0], pitch)?,
+        pitch: table.or("pitch", [1.0, 2.0], |f| f.pair(PITCH, "[at rest, at speed]"))?,
         speed_mps: table.or("speed_mps", 20.0, |f| f.number(SPEED_MPS))?,
     }))
 }

@@ -1,9 +1,8 @@
 //! `headphones`.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use periphon_acoustics::{Hrtf, Structural};
+use periphon_acoustics::Structural;
 use periphon_spatial::MAX_ORDER;
 
 use super::nodes;
@@ -27,15 +26,7 @@ const DECODERS: &[(&str, &[&str], Read)] = &[
 ];
 
 pub fn read(field: Field, show: &mut Show, folder: &Path) -> Result<Option<Headphones>> {
-    let table = if field.value.text().is_some_and(|text| !text.is_empty()) {
-        let help = "write `headphones: true`, or their settings, like `headphones: {hrtf: mine.sofa}`";
-        if !field.flag().map_err(|_| field.must_be("true, false or a map", help))? {
-            return Ok(None);
-        }
-        Table { field, entries: Vec::new() }
-    } else {
-        Table::of(field, KEYS)?
-    };
+    let Some(table) = Table::or_flag(field, KEYS, "{hrtf: mine.sofa}")? else { return Ok(None) };
     let hears = table.or("hears", Hears::default(), |f| f.choice(&Hears::ALL, Hears::name))?;
     let decoder = table.or("decoder", hears.usual_decoder(), decoder)?;
     if (hears, decoder) == (Hears::Sources, EarDecoder::Direct) {
@@ -85,15 +76,8 @@ fn channels(table: &Table, node: usize, show: &Show) -> Result<[u32; 2]> {
 /// The structural model, with or without options, or a file.
 pub fn ears(field: Field, folder: &Path, sample_rate: u32) -> Result<Ears> {
     if field.value.text().is_some_and(|text| !text.eq_ignore_ascii_case(MODEL)) {
-        let path = field.path(folder)?;
-        let hrtf = Hrtf::open(&path, sample_rate).map_err(|error| {
-            let (problem, remedy) = error.parts();
-            field.mistake(
-                format!("{}: {problem}", path.display()),
-                format!("{remedy}; `structural` needs no file"),
-            )
-        })?;
-        return Ok(Ears { hrtf: Arc::new(hrtf), file: Some(path) });
+        return Ears::open(field.path(folder)?, sample_rate)
+            .map_err(|(cause, help)| field.mistake(cause, help));
     }
     let (name, table) = Table::typed(field, "{type: structural, room: true}")?;
     name.choice(&[MODEL], |name| name)?;

@@ -8,7 +8,7 @@ use super::position;
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::limits::{MAX_SECONDS, MIN_ORBIT_SECONDS, WANDER_EXTENT_M, WANDER_SPEED};
-use crate::suggest::offer;
+use crate::suggest::offer_defined;
 use crate::table::Table;
 use crate::{Motion, Show};
 
@@ -51,12 +51,9 @@ fn orbit(field: Field) -> Result<Motion> {
 fn wander(field: Field, id: u32, radius: f64) -> Result<Motion> {
     let table = Table::of(field, WANDER_KEYS)?;
     let level = |metres: f64| Vec3::new(metres, metres, 0.0);
-    let extent = |field: Field| {
-        if field.value.text().is_some() {
-            return field.number(WANDER_EXTENT_M).map(level);
-        }
-        let [x, y, z] = position::three(field, ["x", "y", "z"])?.map(|part| part.number(WANDER_EXTENT_M));
-        Ok(Vec3::new(x?, y?, z?))
+    let extent = |field: Field| match field.value.text() {
+        Some(_) => field.number(WANDER_EXTENT_M).map(level),
+        None => position::lengths(field, WANDER_EXTENT_M),
     };
     Ok(Motion::Wander(Wander {
         extent: table.or("extent_m", level(radius / 2.0), extent)?,
@@ -70,10 +67,8 @@ fn named_or_own(field: Field, own_name: &str, paths: &mut Paths) -> Result<Arc<P
     if field.value.text().is_some() {
         let name = field.text()?;
         return find(name).ok_or_else(|| {
-            let help = match paths.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().as_slice() {
-                [] => "define it under `paths`, or write its `points` here".to_owned(),
-                names => offer(name, names),
-            };
+            let known = paths.iter().map(|(name, _)| name.as_str());
+            let help = offer_defined(name, known, "define it under `paths`, or write its `points` here");
             field.mistake(format!("there is no path called {}", quoted(name)), help)
         });
     }

@@ -1,5 +1,7 @@
 //! `xyz`, `aed` and `ypr`.
 
+use std::ops::RangeInclusive;
+
 use periphon_spatial::{Geo, Vec3};
 
 use crate::field::{DECIMAL_COMMA, Field, Result};
@@ -56,7 +58,12 @@ pub fn geo(field: Field, usual_height_m: f64) -> Result<Geo> {
 }
 
 pub fn xyz(field: Field) -> Result<Vec3> {
-    let [x, y, z] = three(field, ["x", "y", "z"])?.map(|part| part.number(-MAX_DISTANCE_M..=MAX_DISTANCE_M));
+    lengths(field, -MAX_DISTANCE_M..=MAX_DISTANCE_M)
+}
+
+/// A length along each axis.
+pub fn lengths(field: Field, range: RangeInclusive<f64>) -> Result<Vec3> {
+    let [x, y, z] = three(field, ["x", "y", "z"])?.map(|part| part.number(range.clone()));
     Ok(Vec3::new(x?, y?, z?))
 }
 

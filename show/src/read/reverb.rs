@@ -1,6 +1,6 @@
 //! `reverb` and `zones`.
 
-use periphon_spatial::{Region, Vec3};
+use periphon_spatial::Region;
 
 use super::position;
 use crate::field::{Field, Result};
@@ -17,36 +17,25 @@ const USUAL_RANGE_M: f64 = 800.0;
 
 pub fn read(root: &Table, show: &Show) -> Result<Option<Reverb>> {
     let mut reverb = Reverb { ambience: USUAL, range_m: USUAL_RANGE_M, zones: Vec::new() };
-    let mut everywhere = false;
-    if let Some(field) = root.get("reverb") {
-        if field.value.text().is_some_and(|text| !text.is_empty()) {
-            let help = "write `reverb: true`, or its settings, like `reverb: {decay_s: 2}`";
-            everywhere = field.flag().map_err(|_| field.must_be("true, false or a map", help))?;
-        } else {
-            let table = Table::of(field, KEYS)?;
-            reverb.ambience = ambience(&table, USUAL)?;
-            reverb.range_m = table.or("range_m", USUAL_RANGE_M, |f| f.number(LAW_M))?;
-            everywhere = true;
-        }
+    let settings = root.maybe("reverb", |f| Table::or_flag(f, KEYS, "{decay_s: 2}"))?.flatten();
+    if let Some(table) = &settings {
+        reverb.ambience = ambience(table, USUAL)?;
+        reverb.range_m = table.or("range_m", USUAL_RANGE_M, |f| f.number(LAW_M))?;
     }
     let example = "zones: [{xyz: [0, 20, 0], radius_m: 10, decay_s: 4}]";
     for item in root.or("zones", Vec::new(), |f| f.list_up_to(MAX_ZONES, example))? {
         reverb.zones.push(zone(&Table::of(item, ZONE_KEYS)?, reverb.ambience, show)?);
     }
-    if !everywhere {
+    if settings.is_none() {
         reverb.ambience.gain_db = MIN_GAIN_DB;
     }
-    Ok((everywhere || !reverb.zones.is_empty()).then_some(reverb))
+    Ok((settings.is_some() || !reverb.zones.is_empty()).then_some(reverb))
 }
 
 fn ambience(table: &Table, outer: Ambience) -> Result<Ambience> {
-    let pair = |field: Field, range: std::ops::RangeInclusive<f64>| {
-        let items = field.some(2, "[near, far]")?;
-        Ok([items[0].number(range.clone())?, items[items.len() - 1].number(range)?])
-    };
     Ok(Ambience {
-        decay_s: table.or("decay_s", outer.decay_s, |f| pair(f, DECAY_S))?,
-        damping: table.or("damping", outer.damping, |f| pair(f, DAMPING))?,
+        decay_s: table.or("decay_s", outer.decay_s, |f| f.pair(DECAY_S, "[near, far]"))?,
+        damping: table.or("damping", outer.damping, |f| f.pair(DAMPING, "[near, far]"))?,
         gain_db: table.or("gain_db", outer.gain_db, |f| f.number(GAIN_DB))?,
     })
 }
@@ -57,10 +46,7 @@ fn zone(table: &Table, outer: Ambience, show: &Show) -> Result<Zone> {
         .ok_or_else(|| lacks("position", "give its middle with `xyz` or `geo`"))?
         .position();
     let region = match table.one_of(&["size_m", "radius_m"])? {
-        Some(("size_m", field)) => {
-            let [x, y, z] = position::three(field, ["x", "y", "z"])?.map(|part| part.number(LAW_M));
-            Region::Box { centre, size: Vec3::new(x?, y?, z?) }
-        }
+        Some(("size_m", field)) => Region::Box { centre, size: position::lengths(field, LAW_M)? },
         Some((_, field)) => Region::Sphere { centre, radius: field.number(LAW_M)? },
         None => return Err(lacks("size", "add `radius_m` for a sphere, or `size_m: [x, y, z]` for a box")),
     };

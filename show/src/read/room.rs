@@ -11,7 +11,7 @@ use crate::field::{Field, Result};
 use crate::filter::response;
 use crate::limits::{GAIN_DB, MAX_GRID, MAX_ROOM_TAPS, MIN_GAIN_DB, MIXING_MS, TRIM_MS};
 use crate::table::Table;
-use crate::{Audio, Method, Role, Room, Show, Trim};
+use crate::{Audio, Method, Room, Show, Trim};
 
 /// Each method's name and keys.
 pub const METHODS: &[(&str, &[&str])] = &[
@@ -94,7 +94,7 @@ pub fn read(field: Field, show: &Show, folder: &Path, files: &mut Vec<PathBuf>) 
         let mut response = reader.read(&table)?;
         let trim = trim(asked.and_then(|_| response.first_wanted_ms()))?;
         trim.iter().for_each(|trim| response.trim(response.direct(), trim.from_ms, trim.latency_ms));
-        let mains = show.speakers.iter().filter(|speaker| speaker.role == Role::Main).count();
+        let mains = show.mains().count();
         if name == "sirr" && mains * response.frames() > MAX_ROOM_TAPS {
             let cause =
                 format!("a response this long for each of {mains} speakers has over {MAX_ROOM_TAPS} taps");
@@ -118,14 +118,7 @@ fn nothing_left(table: &Table) -> Mistake {
 
 /// If a trim is asked for: where it ends, if that is given, and the card's latency.
 fn trim(field: Field) -> Result<Option<(Option<f64>, f64)>> {
-    if field.value.text().is_some_and(|text| !text.is_empty()) {
-        let help = "write `trim: true`, or its settings, like `trim: {card_ms: 10.7}`";
-        return Ok(field
-            .flag()
-            .map_err(|_| field.must_be("true, false or a map", help))?
-            .then_some((None, 0.0)));
-    }
-    let table = Table::of(field, TRIM_KEYS)?;
+    let Some(table) = Table::or_flag(field, TRIM_KEYS, "{card_ms: 10.7}")? else { return Ok(None) };
     Ok(Some((
         table.maybe("from_ms", |f| f.number(TRIM_MS))?,
         table.or("card_ms", 0.0, |f| f.number(TRIM_MS))?,
@@ -148,7 +141,6 @@ fn latency_ms(show: &Show) -> f64 {
     // A send may be opened later, by OSC.
     let through = [true, false].into_iter().find_map(|sending| live(sending).reduce(f64::min));
     let filters = show.speakers.iter().map(crate::Speaker::filter_latency_ms).fold(0.0, f64::max);
-    let mains = show.speakers.iter().filter(|speaker| speaker.role == crate::Role::Main);
-    let shared = mains.map(crate::Speaker::own_delay_ms).reduce(f64::min).unwrap_or(0.0);
+    let shared = show.mains().map(crate::Speaker::own_delay_ms).reduce(f64::min).unwrap_or(0.0);
     through.map_or(0.0, |through| through + filters + shared + 1e3 * show.radius() / show.speed_of_sound)
 }

@@ -6,7 +6,7 @@ use super::decoders::Decoders;
 use super::{panner, position, speakers, world};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
-use crate::suggest::offer;
+use crate::suggest::offer_defined;
 use crate::table::Table;
 use crate::{Bed, Routing, Show};
 
@@ -52,10 +52,8 @@ pub fn read(
     let decoder = source.maybe("decoder", |field| {
         let name = field.text()?;
         decoders.get(name).cloned().ok_or_else(|| {
-            let help = match decoders.keys().copied().collect::<Vec<_>>().as_slice() {
-                [] => "define it under `decoders`, or choose a design with `panner`".to_owned(),
-                names => offer(name, names),
-            };
+            let define = "define it under `decoders`, or choose a design with `panner`";
+            let help = offer_defined(name, decoders.keys().copied(), define);
             field.mistake(format!("there is no decoder called {}", quoted(name)), help)
         })
     })?;

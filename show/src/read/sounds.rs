@@ -9,6 +9,7 @@ use super::{panner, sources};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
 use crate::limits::{MAX_BANK_FRAMES, MAX_SOUNDS};
+use crate::suggest::offer_defined;
 use crate::table::Table;
 use crate::{Audio, Show, Sound, Source};
 
@@ -74,6 +75,15 @@ pub fn read(field: Field, show: &Show, folder: &Path) -> Result<Vec<Sound>> {
         });
     }
     Ok(sounds)
+}
+
+/// The index of the sound that a field names.
+pub fn find(field: Field, show: &Show) -> Result<usize> {
+    let (name, names) = (field.text()?, || show.world.sounds.iter().map(|sound| sound.name.as_str()));
+    names().position(|known| known == name).ok_or_else(|| {
+        let help = offer_defined(name, names(), "define it, like `sounds: {blast: {synth: blast}}`");
+        field.mistake(format!("there is no sound called {}", quoted(name)), help)
+    })
 }
 
 pub fn midi_ports(field: Field) -> Result<Vec<String>> {

@@ -10,7 +10,7 @@ use crate::limits::{GAIN_DB, MAX_CHANNEL, MAX_DELAY_MS, MAX_DISTANCE_M, MAX_SPEA
 use crate::suggest::offer;
 use crate::table::Table;
 use crate::yaml::Spot;
-use crate::{Role, Show, Speaker, Stage};
+use crate::{Role, Show, Speaker};
 
 pub const KEYS: &[&str] =
     &["name", "xyz", "aed", "role", "node", "channel", "gain_db", "delay_ms", "mute", "invert", "dsp"];
@@ -28,7 +28,7 @@ pub fn read<'a>(field: Field<'a>, origin: Vec3, chains: &mut Chains<'a>, show: &
         show.speakers.push(speaker);
         last_is_distinct(&tables, show)?;
     }
-    if !show.speakers.iter().any(|speaker| speaker.role == Role::Main) {
+    if show.mains().next().is_none() {
         let help = "add one, like `- {aed: [0, 0, 2]}`; `sub` and `direct` speakers are not panned to";
         return Err(field.mistake("`speakers` has no main speaker", help));
     }
@@ -82,8 +82,7 @@ fn speaker<'a>(table: &Table<'a>, origin: Vec3, chains: &mut Chains<'a>, show: &
 }
 
 fn delays_fit(speaker: &Speaker, table: &Table) -> Result<()> {
-    let delay = |stage: &Stage| if let Stage::Delay { delay_ms } = stage { *delay_ms } else { 0.0 };
-    let total = speaker.delay_ms + speaker.dsp.iter().map(delay).sum::<f64>();
+    let total = speaker.own_delay_ms();
     if total <= MAX_DELAY_MS {
         return Ok(());
     }

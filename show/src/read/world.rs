@@ -18,27 +18,22 @@ const LOG_REFERENCE_M: f64 = 25.0;
 
 /// The settings, with nothing in the world yet.
 pub fn settings(root: &Table) -> Result<World> {
-    let section = |key, keys| {
-        root.get(key).map_or(Ok(Table { field: root.field, entries: Vec::new() }), |f| Table::of(f, keys))
-    };
+    let section = |key, keys| root.get(key).map_or(Ok(Table::empty(root.field)), |f| Table::of(f, keys));
     let (gps, air) = (section("gps", GPS_KEYS)?, section("air", AIR_KEYS)?);
+    let usual = World::default();
     Ok(World {
         geo_origin: root.maybe("geo_origin", |f| position::geo(f, 0.0))?,
         gps: Gps {
-            smooth_s: gps.or("smooth_s", 3.0, |f| f.number(0.0..=60.0))?,
-            jump_m: gps.or("jump_m", 30.0, |f| f.number(LAW_M))?,
-            declination: gps.or("declination", 0.0, |f| f.number(-180.0..=180.0))?,
+            smooth_s: gps.or("smooth_s", usual.gps.smooth_s, |f| f.number(0.0..=60.0))?,
+            jump_m: gps.or("jump_m", usual.gps.jump_m, |f| f.number(LAW_M))?,
+            declination: gps.or("declination", usual.gps.declination, |f| f.number(-180.0..=180.0))?,
         },
         air: [
-            air.or("temperature_c", 20.0, |f| f.number(CELSIUS))?,
-            air.or("humidity_percent", 50.0, |f| f.number(HUMIDITY))?,
+            air.or("temperature_c", usual.air[0], |f| f.number(CELSIUS))?,
+            air.or("humidity_percent", usual.air[1], |f| f.number(HUMIDITY))?,
         ],
-        reverb: None,
-        sounds: Vec::new(),
         max_sounds: root.or("max_sounds", USUAL_SOUNDING, |f| f.whole(1..=MAX_SOUNDING))? as usize,
-        midi_ports: Vec::new(),
-        map: None,
-        dis: None,
+        ..usual
     })
 }
 

@@ -9,7 +9,6 @@ use periphon_proto::printable;
 use periphon_show::Show;
 use periphon_spatial::PannerSpec;
 
-use super::main_layout;
 use crate::screen::fixed;
 use map::{Map, Scale};
 use survey::{Field, Survey};
@@ -26,7 +25,7 @@ pub const STYLE: &str = "text{font-family:Helvetica,Arial,'DejaVu Sans',sans-ser
 
 /// Draws `spec` on the show's main speakers, for a source at the array's radius.
 pub fn plot(show: &Show, title: &str, spec: &PannerSpec) -> String {
-    let layout = main_layout(show);
+    let layout = show.layout();
     let survey = Survey::new(&layout, spec, show.radius());
     let levels = |field: &Field| {
         let (all, here) = (survey.figures(field, false), survey.figures(field, true));

@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use periphon_controller::{Array, Controller, Options};
 use periphon_proto::Token;
-use periphon_show::{Master, Show};
+use periphon_show::{Master, Show, World};
 use tokio::sync::oneshot;
 use tracing::warn;
 
@@ -78,7 +78,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     };
     let mut local = Local::new(token.clone(), flags, None)?;
     local.elsewhere = elsewhere;
-    let controller = Controller::start(bare(&show)?, Options { token, ..Options::default() })?;
+    let controller = Controller::start(bare(&show), Options { token, ..Options::default() })?;
 
     let (ending, (done, is_done)) = (Arc::new(AtomicBool::new(false)), oneshot::channel::<()>());
     let mut bench = Bench::new(controller.handle(), microphone, args.level_db, args.seconds, ending.clone());
@@ -104,20 +104,19 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
 }
 
 /// The speakers as the show has them, with nothing else that could make a sound.
-fn bare(show: &Show) -> Outcome<Show> {
-    let blank = periphon_show::parse("{version: 1, speakers: [{aed: [0, 0, 1]}]}", Path::new("blank"))?;
-    Ok(Show {
+fn bare(show: &Show) -> Show {
+    Show {
         sources: Vec::new(),
         cues: Vec::new(),
         gains_out: Vec::new(),
         room: None,
         headphones: None,
-        world: blank.world,
+        world: World::default(),
         // A master that is turned down may be what keeps the level safe.
         master: Master { gain_db: show.master.gain_db.min(0.0), mute: false },
         nodes: show.nodes[..=show.speakers.iter().map(|speaker| speaker.node).max().unwrap_or(0)].to_vec(),
         ..show.clone()
-    })
+    }
 }
 
 fn elsewhere(show: &Show, asked: Option<&[String]>) -> Outcome<Vec<String>> {

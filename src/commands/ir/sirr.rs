@@ -28,7 +28,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let show = periphon_show::load(&args.show)?;
     spare(&args.output, "-o", args.response.files.iter().chain(&show.files).chain([&args.show]))?;
-    let (response, layout) = (args.response.load(Some(show.sample_rate))?, crate::check::main_layout(&show));
+    let (response, layout) = (args.response.load(Some(show.sample_rate))?, show.layout());
     if response.frames() * layout.positions().len() > limits::MAX_ROOM_TAPS {
         let most = limits::MAX_ROOM_TAPS;
         return Err(Failure::Input(format!(

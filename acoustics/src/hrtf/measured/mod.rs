@@ -28,6 +28,13 @@ pub(super) struct Measured {
     fourier: Fourier,
 }
 
+/// All else is worked out from the set.
+impl PartialEq for Measured {
+    fn eq(&self, other: &Self) -> bool {
+        self.set == other.set
+    }
+}
+
 impl Measured {
     pub fn new(set: HrirSet, sample_rate: u32) -> Result<Self, HrtfError> {
         let set = trim::converted(set.checked()?, check_rate(sample_rate.into())?)?;

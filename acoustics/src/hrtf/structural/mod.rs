@@ -34,7 +34,7 @@ impl Default for Structural {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Model {
     sphere: Sphere,
     sample_rate: u32,

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 const SOUND_M_PER_S: f64 = 343.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Sphere {
     pub radius_m: f64,
 }
