@@ -1,21 +1,26 @@
 //! `periphon node --routes-osc`: the flags of a node with no controller, and what they come to.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr, UdpSocket};
+use std::collections::HashMap;
+use std::net::{SocketAddr, UdpSocket};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use periphon_controller::Array;
-use periphon_dsp::{BLOCK, Kernel, gain_from_db};
+use periphon_dsp::{BLOCK, gain_from_db};
 use periphon_node::{Backend, Library, Setup, Standalone};
 use periphon_proto::{self as proto, bounds};
-use periphon_show::{IpNet, limits, suggest};
+use periphon_show::{IpNet, limits, parse_network, suggest};
 use tracing::warn;
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::within;
+use crate::flags::{address, within};
 
 /// The audio thread looks at each route in each block.
 const MOST_ROUTES: usize = 1 << 16;
+
+/// Each FIR filter's, by its id.
+type Taps = HashMap<u64, Arc<[f32]>>;
 
 #[derive(clap::Args)]
 #[group(id = "alone")]
@@ -39,7 +44,7 @@ pub struct Args {
     #[arg(long, value_name = "MS", requires = "routes_osc", value_parser = within(5.0..=10_000.0))]
     ramp_ms: Option<f64>,
     /// Take routes only from these addresses or networks, with commas between [default: anyone]
-    #[arg(long, value_name = "NETWORKS", requires = "routes_osc", value_parser = network, value_delimiter = ',')]
+    #[arg(long, value_name = "NETWORKS", requires = "routes_osc", value_parser = parse_network, value_delimiter = ',')]
     routes_allow: Vec<IpNet>,
     /// Fade out when no routes have come for so long [default: keep them]
     #[arg(long, value_name = "SECONDS", requires = "routes_osc", value_parser = within(0.1..=1e6))]
@@ -50,18 +55,6 @@ fn count() -> clap::builder::RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..=bounds::CHANNELS as i64)
 }
 
-/// A port of this machine alone, or IP:PORT.
-pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
-    let local = text.strip_prefix("localhost:").unwrap_or(text).parse::<u16>();
-    let address = local.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse());
-    address.map_err(|_| "write 9000 for this machine only, or 0.0.0.0:9000 for any; names are not looked up")
-}
-
-fn network(text: &str) -> Result<IpNet, &'static str> {
-    let network = text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
-    network.map_err(|_| "write it like 10.0.0.7 or 192.168.1.0/24; names are not looked up")
-}
-
 fn mistake(cause: impl std::fmt::Display, help: impl std::fmt::Display) -> Failure {
     Failure::Input(format!("{cause}\n  help: {help}"))
 }
@@ -70,9 +63,9 @@ impl Args {
     /// Reads the show and opens the port. None if the node is to have a controller.
     pub fn prepare(self, name: &str, backend: &Backend) -> Outcome<Option<Standalone>> {
         let Some(address) = self.routes_osc else { return Ok(None) };
-        let (mut setup, library) = match (&self.show, self.outputs) {
+        let (mut setup, taps) = match (&self.show, self.outputs) {
             (Some(path), _) => from_show(path, name)?,
-            (None, Some(outputs)) => (bare(outputs, self.limit_db.unwrap_or(-1.0)), Library::default()),
+            (None, Some(outputs)) => (bare(outputs, self.limit_db.unwrap_or(-1.0)), Taps::new()),
             (None, None) => {
                 return Err(mistake("the node has no outputs", "add `--outputs COUNT` or `--show FILE`"));
             }
@@ -88,6 +81,8 @@ impl Args {
         }
         let setup = Setup::new(setup)
             .map_err(|error| mistake(format!("the node would have {}", error.0), "check the show"))?;
+        let mut library = Library::default();
+        library.stock(&setup, &taps);
         let socket = UdpSocket::bind(address).map_err(|error| {
             Failure::Other(format!(
                 "cannot listen on {address}: {error}\n  help: give `--routes-osc` a free port, on an address of this machine"
@@ -124,7 +119,7 @@ fn bare(outputs: u32, limit_db: f64) -> proto::Setup {
 }
 
 /// The node's speakers, just as a controller would send them.
-fn from_show(path: &Path, name: &str) -> Outcome<(proto::Setup, Library)> {
+fn from_show(path: &Path, name: &str) -> Outcome<(proto::Setup, Taps)> {
     let array = Array::new(periphon_show::load(path)?);
     let names = || array.nodes.iter().map(|node| node.name.as_str());
     let node = array.nodes.iter().find(|node| node.name == name).ok_or_else(|| {
@@ -132,11 +127,5 @@ fn from_show(path: &Path, name: &str) -> Outcome<(proto::Setup, Library)> {
         let cause = format!("{} has no node named `{name}`", path.display());
         mistake(cause, format!("give `--name` one of its nodes, such as `{near}`"))
     })?;
-    let (setup, mut library) = (node.setup.without_buses(), Library::default());
-    for filter in setup.speakers.iter().flat_map(|speaker| &speaker.filters) {
-        if !library.has(filter.id) {
-            library.insert(filter.id, Kernel::new(&array.filters[&filter.id]));
-        }
-    }
-    Ok((setup, library))
+    Ok((node.setup.without_buses(), array.filters.clone()))
 }

@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use std::io;
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -83,6 +84,12 @@ pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
         let number = text.trim().parse().ok().filter(|number| range.contains(number));
         number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
     }
+}
+
+/// A parser for a port of this machine alone, or IP:PORT.
+pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    periphon_show::parse_address(text)
+        .ok_or("write 9000 for this machine only, or 0.0.0.0:9000 for any; names are not looked up")
 }
 
 /// Refuses a flag whose file, which would be written, is one of those that are read.

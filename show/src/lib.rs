@@ -47,7 +47,7 @@ pub use gains_out::GainsOut;
 pub use headphones::{EarDecoder, Ears, Headphones, Hears};
 pub use ipnet::IpNet;
 pub use model::{Listener, Master, Show};
-pub use network::{ClockMode, Listen, Security, Tls};
+pub use network::{ClockMode, Listen, Security, Tls, parse_address, parse_network};
 pub use node::{Feed, Node};
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};

@@ -1,6 +1,6 @@
 //! How the controller is reached, by whom, and how its nodes are kept in step.
 
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
 use ipnet::IpNet;
@@ -71,4 +71,20 @@ pub struct Tls {
     pub cert: PathBuf,
     /// The private key's file.
     pub key: PathBuf,
+}
+
+/// Reads `IP:PORT`, or a port of this machine alone. Names are not looked up.
+pub fn parse_address(text: &str) -> Option<SocketAddr> {
+    let text = text.trim().to_ascii_lowercase();
+    let local = text.strip_prefix("localhost:").unwrap_or(&text).parse::<u16>();
+    local.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse()).ok()
+}
+
+/// Reads a network, or one address. The error says how to write it.
+pub fn parse_network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    let network = text.parse::<IpNet>().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    network
+        .map(|network| network.trunc())
+        .map_err(|_| "write it like 10.0.0.7 or 192.168.1.0/24; names are not looked up")
 }

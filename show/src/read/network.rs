@@ -1,6 +1,6 @@
 //! `listen` and `security`.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::Path;
 
 use ipnet::IpNet;
@@ -9,7 +9,7 @@ use crate::error::Mistake;
 use crate::field::{Field, Result};
 use crate::limits::MAX_OSC_PORTS;
 use crate::table::Table;
-use crate::{Listen, Security, Tls};
+use crate::{Listen, Security, Tls, parse_address, parse_network};
 
 pub const LISTEN_KEYS: &[&str] = &["grpc", "osc", "http"];
 pub const SECURITY_KEYS: &[&str] = &["token_file", "tls", "osc_allow", "dis_allow", "hosts"];
@@ -50,10 +50,8 @@ fn osc_ports(field: Field) -> Result<Vec<SocketAddr>> {
 }
 
 pub fn address(field: Field) -> Result<SocketAddr> {
-    let text = field.value.text().unwrap_or("").trim().to_ascii_lowercase();
-    let local = text.strip_prefix("localhost:").unwrap_or(&text).parse::<u16>();
-    local.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse()).map_err(|_| {
-        field.must_be(
+    parse_address(field.value.text().unwrap_or("")).ok_or_else(|| {
+field.must_be(
             "an IP address and a port from 0 to 65535",
             "write \"127.0.0.1:7400\" for this machine only or \"0.0.0.0:7400\" for any; names are not looked up",
         )
@@ -94,10 +92,8 @@ fn networks(field: Field) -> Result<Vec<IpNet>> {
         return Err(field.mistake(format!("{field} is empty, which would shut every sender out"), help));
     }
     let network = |item: Field| {
-        let text = item.value.text().unwrap_or("").trim();
-        let network = text.parse::<IpNet>().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from));
-        let help = "write it like 10.0.0.7 or 192.168.1.0/24; names are not looked up";
-        network.map(|network| network.trunc()).ok_or_else(|| item.must_be("an IP address or network", help))
+        parse_network(item.value.text().unwrap_or(""))
+            .map_err(|help| item.must_be("an IP address or network", help))
     };
     items.into_iter().map(network).collect()
 }

@@ -11,8 +11,8 @@ use tracing::info;
 use super::osc::Port;
 use super::output;
 use super::sitting::Sitting;
-use crate::alone::address;
 use crate::failure::{Failure, Outcome};
+use crate::flags::address;
 use crate::process::Stop;
 
 const STRUCTURAL: &str = "structural";
