@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use periphon_fft::Complex32;
+use periphon_spatial::median;
 
 use crate::fourier::Fourier;
 
@@ -56,15 +57,12 @@ impl Arrival {
             / fourier.size() as f64;
         // Before the sound there is no reverberation to be taken for noise, if there is enough to judge by.
         let quiet = if start > 8 * reach { &envelope[..start] } else { &envelope[..] };
+        let noise = median(quiet.iter().copied().map(f64::from))?;
         Some(Self {
             seconds: (peak as f64 + fraction) / sample_rate,
             level_db: 10.0 * (energy / wire).log10(),
             phase: f64::from(analytic[peak].arg()) + fraction * f64::from(turn),
-            clearance_db: 20.0 * f64::from(highest / median(quiet).max(1e-9)).log10(),
+            clearance_db: 20.0 * (f64::from(highest) / noise.max(1e-9)).log10(),
         })
     }
-}
-
-fn median(values: &[f32]) -> f32 {
-    *values.to_vec().select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }

@@ -16,3 +16,4 @@ pub use arrival::Arrival;
 pub use hrtf::{EarFilters, EarPath, HrirSet, Hrtf, HrtfError, Structural};
 pub use room::{BFormat, Decay, Hybrid, OCTAVES_HZ, Reflection};
 pub use sweep::{Deconvolver, Sweep};
+pub use taps::{energy, peak};

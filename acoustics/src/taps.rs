@@ -33,8 +33,14 @@ pub(crate) fn add(out: &mut Vec<f32>, taps: &[f32], gain: f32) {
     out.iter_mut().zip(taps).for_each(|(out, tap)| *out += gain * tap);
 }
 
-pub(crate) fn energy(taps: &[f32]) -> f64 {
+/// The sum of the squares.
+pub fn energy(taps: &[f32]) -> f64 {
     taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
+}
+
+/// The largest magnitude.
+pub fn peak(taps: &[f32]) -> f32 {
+    taps.iter().fold(0.0, |peak, tap| tap.abs().max(peak))
 }
 
 /// Fades in over the first `rise` frames, and out over the last `fall`.

@@ -1,6 +1,6 @@
 //! A show's speakers, written for other tools.
 
-use periphon_spatial::to_aed;
+use periphon_spatial::{round, to_aed};
 use serde_json::{Value, json};
 
 use crate::error::quoted;
@@ -23,7 +23,7 @@ pub fn iem(show: &Show, name: &str) -> Converted {
     let main: Vec<_> = show.speakers.iter().filter(|speaker| placed(speaker)).collect();
 
     let entry = |aed: [f64; 3], channel: u32, gain: f64, imaginary: bool| {
-        let [azimuth, elevation, radius] = aed.map(|number| (number * 1e6).round() / 1e6 + 0.0);
+        let [azimuth, elevation, radius] = aed.map(|number| round(number, 6));
         json!({
             "Azimuth": azimuth, "Elevation": elevation, "Radius": radius,
             "IsImaginary": imaginary, "Channel": channel, "Gain": gain,

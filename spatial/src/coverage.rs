@@ -3,7 +3,7 @@
 use crate::geometry::{angle, direction};
 use crate::group::sightlines;
 use crate::plane::Plane;
-use crate::{Layout, Pan, Vec3, from_aed, to_aed};
+use crate::{Layout, Pan, Vec3, from_aed, median, to_aed};
 
 /// A gap in a ring is a hole if it is wider than the first, or wider than the second and far wider than is
 /// usual in that ring. The 140 degrees behind 5.1 pass, and so does a side of a square.
@@ -84,7 +84,7 @@ fn ring_holes(directions: &[Vec3], plane: &Plane) -> Vec<Hole> {
         width_deg: pair[1] - pair[0],
     };
     let gaps: Vec<Hole> = azimuths.windows(2).map(gap).collect();
-    let usual = median(gaps.iter().map(|gap| gap.width_deg).collect());
+    let usual = median(gaps.iter().map(|gap| gap.width_deg)).unwrap_or(0.0);
     let least = (UNUSUAL.0 * usual).clamp(RING_HOLE_DEG.1, RING_HOLE_DEG.0);
     gaps.into_iter().filter(|gap| gap.width_deg > least).collect()
 }
@@ -97,7 +97,7 @@ fn sphere_holes(directions: &[Vec3]) -> Vec<Hole> {
         let others = directions.iter().enumerate().filter(|&(k, _)| Some(k) != except);
         others.map(|(_, v)| v.dot(to)).fold(-1.0, f64::max).min(1.0).acos().to_degrees()
     };
-    let usual = median(directions.iter().enumerate().map(|(k, &v)| nearest_deg(v, Some(k))).collect());
+    let usual = median(directions.iter().enumerate().map(|(k, &v)| nearest_deg(v, Some(k)))).unwrap_or(0.0);
     let least = (UNUSUAL.1 * usual).clamp(SPHERE_HOLE_DEG.1, SPHERE_HOLE_DEG.0);
 
     let elevations = directions.iter().map(|&v| to_aed(v)[1]);
@@ -128,9 +128,4 @@ fn sphere_holes(directions: &[Vec3]) -> Vec<Hole> {
         }
     }
     holes
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }

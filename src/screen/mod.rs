@@ -5,6 +5,7 @@ mod status;
 use std::io::{self, Write};
 
 use console::{Alignment, Term, measure_text_width, pad_str, style, truncate_str};
+use periphon_spatial::round;
 pub use status::describe;
 
 /// Lines up cells in columns. A heading that starts with `>` is set to the right, as for numbers.
@@ -30,8 +31,7 @@ pub fn table<const COLUMNS: usize>(
 
 /// A number with so many decimals, and no minus sign on a zero.
 pub fn fixed(value: f64, decimals: usize) -> String {
-    let scale = 10f64.powi(decimals as i32);
-    format!("{:.decimals$}", (value * scale).round() / scale + 0.0)
+    format!("{:.decimals$}", round(value, decimals as i32))
 }
 
 /// Draws over the last frame on a terminal, as much as fits. Anywhere else, frames follow one another.

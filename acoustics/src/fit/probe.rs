@@ -48,7 +48,7 @@ pub(super) fn render(
         }
     }
     let power = ears.iter().map(|ear| taps::energy(ear)).sum::<f64>() / (2 * BURSTS * burst) as f64;
-    let peak = ears.iter().flatten().fold(0.0, |peak, sample| sample.abs().max(peak));
+    let peak = taps::peak(&ears[0]).max(taps::peak(&ears[1]));
     let gain = (gain_from_db(LEVEL_DB + gain_db) / power.sqrt() as f32).min(CEILING / peak);
     let frames = ears[0].iter().zip(&ears[1]).map(|(left, right)| [gain * left, gain * right]);
     Ok(frames.chain(std::iter::repeat_n([0.0; 2], gap)).collect())

@@ -48,7 +48,7 @@ impl BFormat {
     /// The frame of the direct sound's peak.
     pub fn direct(&self) -> usize {
         let pressure = &self.channels[0];
-        let highest = pressure.iter().fold(0.0, |peak: f32, sample| peak.max(sample.abs()));
+        let highest = taps::peak(pressure);
         let first = pressure.iter().position(|sample| sample.abs() >= FAINTEST_DIRECT * highest).unwrap_or(0);
         let near = first..self.frames().min(first + self.span(1.0));
         near.max_by(|&a, &b| pressure[a].abs().total_cmp(&pressure[b].abs()).then(b.cmp(&a))).unwrap_or(0)

@@ -1,6 +1,6 @@
 //! Single reflections: brief peaks of energy that come from one direction.
 
-use periphon_spatial::Vec3;
+use periphon_spatial::{Vec3, median};
 
 use super::BFormat;
 use super::flow::Flows;
@@ -54,12 +54,8 @@ impl BFormat {
                 .all(|other| pressure[other].abs() < own || (pressure[other].abs() == own && other >= frame))
         };
         let usual = |from: usize| {
-            let mut energies: Vec<f64> = (from..from + context)
-                .step_by(reach)
-                .map(|frame| flows.around(frame, reach).energy)
-                .collect();
-            let middle = energies.len() / 2;
-            *energies.select_nth_unstable_by(middle, f64::total_cmp).1
+            let frames = (from..from + context).step_by(reach);
+            median(frames.map(|frame| flows.around(frame, reach).energy)).unwrap_or(0.0)
         };
         let stands_out = |&frame: &usize| {
             level(frame) > FAINTEST * level(direct)

@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use axum::extract::ws::Utf8Bytes;
 use bytes::Bytes;
+use periphon_spatial::round;
 use serde_json::Value;
 use tokio::sync::{broadcast, watch};
 
@@ -116,9 +117,4 @@ impl Console {
 
 fn text(view: &Value) -> Utf8Bytes {
     view.to_string().into()
-}
-
-/// To so many decimal places, which keeps messages short.
-fn round(value: f64, places: i32) -> f64 {
-    (value * 10f64.powi(places)).round() / 10f64.powi(places)
 }

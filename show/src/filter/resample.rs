@@ -33,7 +33,7 @@ pub fn resample(taps: &[f32], from_hz: u32, to_hz: u32) -> (Vec<f32>, usize) {
         (sum * stride / width) as f32
     };
     let mut new: Vec<f32> = (0..(taps.len() as f64 / stride).ceil() as usize + 2 * margin).map(tap).collect();
-    let floor = NEGLIGIBLE * new.iter().fold(0.0, |peak, tap| tap.abs().max(peak));
+    let floor = NEGLIGIBLE * periphon_acoustics::peak(&new);
     let quiet = new.iter().take(margin).take_while(|tap| tap.abs() <= floor).count();
     new.drain(..quiet);
     (new, margin - quiet)

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Vbap;
-use crate::{Layout, Pan, Vec3, from_aed};
+use crate::{Layout, Pan, Vec3, from_aed, median};
 
 /// Among the speakers that a full circle or sphere of sound reaches, none gets more than this times the
 /// median power, or less than its inverse. Otherwise the rim of a hole would play most of it.
@@ -58,9 +58,8 @@ impl Cloud {
         };
         let points = places.into_iter().map(point).collect();
 
-        let mut sorted: Vec<f32> = totals.iter().copied().filter(|&total| total > 0.0).collect();
-        sorted.sort_by(f32::total_cmp);
-        let median = sorted.get(sorted.len() / 2).copied().unwrap_or(1.0);
+        let reached = totals.iter().filter(|&&total| total > 0.0).map(|&total| f64::from(total));
+        let median = median(reached).unwrap_or(1.0) as f32;
         let even = |&total: &f32| {
             if total > 0.0 { total.clamp(median / MOST_UNEVEN, median * MOST_UNEVEN) / total } else { 1.0 }
         };

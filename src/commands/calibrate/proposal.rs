@@ -3,6 +3,7 @@
 use periphon_acoustics::Arrival;
 use periphon_show::limits::{MAX_DELAY_MS, MIN_GAIN_DB};
 use periphon_show::{Role, Speaker};
+use periphon_spatial::{median, round};
 
 use super::bench::{Fault, Reading};
 
@@ -19,12 +20,6 @@ pub struct Proposal {
     /// The median arrival and level of the main speakers.
     pub usual_ms: f64,
     pub usual_db: f64,
-}
-
-pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
 }
 
 fn mains<'a>(speakers: &'a [Speaker], readings: &[Reading]) -> Vec<(&'a Speaker, Arrival)> {
@@ -81,8 +76,8 @@ pub fn propose(speakers: &[Speaker], readings: &[Reading]) -> Option<Proposal> {
             None => (usual_ms, usual_db, None),
         };
         let trimmed = Speaker {
-            delay_ms: nudge(speaker.delay_ms, target_ms - ms, 1e3).clamp(0.0, MAX_DELAY_MS),
-            gain_db: nudge(speaker.gain_db, target_db - db, 1e2).max(MIN_GAIN_DB),
+            delay_ms: nudge(speaker.delay_ms, target_ms - ms, 3).clamp(0.0, MAX_DELAY_MS),
+            gain_db: nudge(speaker.gain_db, target_db - db, 2).max(MIN_GAIN_DB),
             invert: speaker.invert != (inverted == Some(true)),
             ..speaker.clone()
         };
@@ -92,9 +87,9 @@ pub fn propose(speakers: &[Speaker], readings: &[Reading]) -> Option<Proposal> {
     Some(Proposal { speakers, inverted, usual_ms, usual_db })
 }
 
-/// Rounds to so many parts of a unit. A change of under five parts is noise, and is not made.
-fn nudge(value: f64, change: f64, parts: f64) -> f64 {
-    if (change * parts).abs() < 5.0 { value } else { ((value + change) * parts).round() / parts + 0.0 }
+/// Rounds to so many decimal places. A change of under 5 in the last is noise, and is not made.
+fn nudge(value: f64, change: f64, places: i32) -> f64 {
+    if (change * 10f64.powi(places)).abs() < 5.0 { value } else { round(value + change, places) }
 }
 
 /// The phase that most speakers share. The microphone's own polarity is unknown, so it only breaks a tie.

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use periphon_show::{Role, Show};
+use periphon_spatial::round;
 use serde_json::{Value, json};
 use tracing::{info, warn};
 
@@ -51,7 +52,7 @@ impl<'a> Report<'a> {
     pub fn deliver(&self, output: Option<&Path>, as_json: bool) -> Outcome {
         let patch = self.proposal.as_ref().and_then(|new| diff(self.path, self.show, &new.speakers));
         let rows: Vec<Value> = (0..self.show.speakers.len()).map(|index| self.row(index)).collect();
-        let card_ms = self.survey.card_ms.map(|ms| round(ms, 1e2));
+        let card_ms = self.survey.card_ms.map(|ms| round(ms, 2));
         let saved = output.zip(patch.as_ref()).map(|(path, patch)| (path, std::fs::write(path, patch)));
         let text = match as_json {
             true => format!(
@@ -103,8 +104,8 @@ impl<'a> Report<'a> {
         json!({
             "name": old.name,
             "state": reading.as_ref().err().map_or("measured", |fault| fault.words().0),
-            "arrival_ms": heard.map(|(arrival, all)| round(arrival.seconds * 1e3 - all.usual_ms, 1e3)),
-            "level_db": heard.map(|(arrival, all)| round(arrival.level_db - all.usual_db, 1e2)),
+            "arrival_ms": heard.map(|(arrival, all)| round(arrival.seconds * 1e3 - all.usual_ms, 3)),
+            "level_db": heard.map(|(arrival, all)| round(arrival.level_db - all.usual_db, 2)),
             "polarity": polarity,
             "delay_ms": new.delay_ms,
             "gain_db": new.gain_db,
@@ -127,10 +128,6 @@ impl<'a> Report<'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn round(value: f64, parts: f64) -> f64 {
-    (value * parts).round() / parts + 0.0
 }
 
 /// As comments, which `patch` passes over.

@@ -4,10 +4,10 @@
 
 use periphon_acoustics::Arrival;
 use periphon_show::Role;
+use periphon_spatial::median;
 use tracing::{debug, info};
 
 use super::bench::{Bench, Fault, Reading};
-use super::proposal::median;
 use crate::failure::Outcome;
 
 const TRIES: usize = 20;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use periphon_acoustics::{BFormat, Decay, OCTAVES_HZ, Reflection};
-use periphon_spatial::to_aed;
+use periphon_spatial::{round, to_aed};
 use serde_json::{Value, json};
 
 use super::plot::plot;
@@ -67,7 +67,7 @@ fn direct_ms(response: &BFormat) -> f64 {
 }
 
 fn as_json(response: &BFormat, findings: &Findings) -> Value {
-    let round = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
+    let round = |value: f64| round(value, 3);
     let decay = |decay: &Decay| {
         let [edt_s, rt20_s, rt30_s, c50_db, c80_db] =
             [decay.edt_s, decay.rt20_s, decay.rt30_s, decay.c50_db, decay.c80_db]

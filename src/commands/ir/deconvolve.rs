@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use periphon_acoustics::Deconvolver;
+use periphon_acoustics::{Deconvolver, energy, peak};
 use periphon_media::{Options, WavWriter, load, probe};
 use periphon_show::limits::MAX_FIR_SECONDS;
 use tracing::{info, warn};
@@ -132,10 +132,6 @@ fn channel(path: &Path, number: usize, sample_rate: u32, most: usize) -> Outcome
     })
 }
 
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
-}
-
 /// Refuses a recording of nothing, and warns of channels that are silent or clipped.
 fn review(path: &Path, channels: &[Vec<f32>]) -> Outcome {
     if channels.iter().all(|samples| peak(samples) == 0.0) {
@@ -154,10 +150,8 @@ fn review(path: &Path, channels: &[Vec<f32>]) -> Outcome {
 
 /// The direct sound's frame on whichever channel has it first, unless nothing stands out.
 fn onset(responses: &[Vec<f32>], reach: usize) -> Option<usize> {
-    let stands_out = |taps: &&Vec<f32>| {
-        let energy: f64 = taps.iter().map(|&tap| f64::from(tap).powi(2)).sum();
-        f64::from(peak(taps)) > LEAST_CREST * (energy / taps.len() as f64).sqrt()
-    };
+    let stands_out =
+        |taps: &&Vec<f32>| f64::from(peak(taps)) > LEAST_CREST * (energy(taps) / taps.len() as f64).sqrt();
     let clear: Vec<(&Vec<f32>, f32)> =
         responses.iter().filter(stands_out).map(|taps| (taps, peak(taps))).collect();
     let &(loudest, top) = clear.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use periphon_acoustics::Reflection;
-use periphon_spatial::to_aed;
+use periphon_spatial::{round, to_aed};
 
 use super::analyze::Findings;
 use crate::check::{STYLE, escape};
@@ -82,13 +82,7 @@ impl Chart {
 
 fn axis(from: f64, to: f64, steps: u32, unit: &str) -> (Range<f64>, Vec<(f64, String)>) {
     let tick = |step: u32| from + (to - from) * f64::from(step) / f64::from(steps);
-    (
-        from..to,
-        (0..=steps)
-            .map(tick)
-            .map(|value| (value, format!("{}{unit}", (value * 100.0).round() / 100.0)))
-            .collect(),
-    )
+    (from..to, (0..=steps).map(tick).map(|value| (value, format!("{}{unit}", round(value, 2)))).collect())
 }
 
 /// The next of 1, 2 and 5 times a power of ten.

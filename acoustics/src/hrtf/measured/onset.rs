@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::taps::{REACH, impulse};
+use crate::taps::{REACH, impulse, peak};
 
 /// Of the peak. It is above the ripple that comes before a band-limited impulse.
 const THRESHOLD: f32 = 0.25;
@@ -25,7 +25,7 @@ pub(in crate::hrtf) fn onset(taps: &[f32]) -> f64 {
         terms.map(|(weight, tap)| weight * tap.unwrap_or(&0.0)).sum::<f32>().abs()
     };
     let first_at = |level: f32| taps.iter().position(|tap| tap.abs() >= level).unwrap_or(0);
-    let top = first_at(taps.iter().fold(0.0, |peak, tap| tap.abs().max(peak)));
+    let top = first_at(peak(taps));
     let peak = (FINE * top.saturating_sub(1)..FINE * (top + 1)).map(level).fold(0.0, f32::max);
     let threshold = THRESHOLD * peak;
     let rough = first_at(threshold);
