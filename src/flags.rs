@@ -98,7 +98,7 @@ pub fn spare<'a>(output: &Path, flag: &str, mut inputs: impl Iterator<Item = &'a
         |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
     match identity(output) {
         Some(file) if inputs.any(|input| identity(input) == Some(file)) => Err(Failure::Input(format!(
-            "{} is one of the show's own files\n  help: give `{flag}` another name",
+            "{} is one of the files that are read\n  help: give `{flag}` another name",
             output.display()
         ))),
         _ => Ok(()),

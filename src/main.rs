@@ -6,6 +6,7 @@ mod check;
 mod children;
 mod client;
 mod commands;
+mod drawing;
 mod failure;
 mod flags;
 mod offline;

@@ -17,7 +17,7 @@ pub use map::missing_files;
 use periphon_proto::printable;
 use periphon_show::{Bed, Show, Source};
 use periphon_spatial::PannerSpec;
-pub use plot::{STYLE, escape, plot};
+pub use plot::plot;
 
 /// The speed of a link, unless the user gives another.
 pub const GIGABIT_MBIT: f64 = 1000.0;

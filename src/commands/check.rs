@@ -9,6 +9,7 @@ use periphon_spatial::{PannerSpec, to_aed};
 use serde_json::json;
 
 use crate::check::{self, GIGABIT_MBIT, Traffic, Warning};
+use crate::drawing;
 use crate::failure::{Failure, Outcome};
 use crate::screen::{fixed, table};
 
@@ -72,8 +73,7 @@ fn plot(show: &Show, args: &Args, path: &Path) -> Outcome {
         }
     };
     let title = args.show.file_name().unwrap_or_default().to_string_lossy();
-    std::fs::write(path, check::plot(show, &title, &spec))
-        .map_err(|cause| Failure::unwritten(periphon_media::Error::Write { path: path.to_owned(), cause }))
+    drawing::save(path, &check::plot(show, &title, &spec))
 }
 
 fn as_json(show: &Show, traffic: &[Traffic], warnings: &[Warning]) -> serde_json::Value {

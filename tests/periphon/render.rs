@@ -156,7 +156,7 @@ fn a_render_that_fails_leaves_the_good_file_alone() {
 
     let onto_itself =
         periphon(folder.path()).args(["render", "show.yaml", "--seconds", "1", "-o", "./show.yaml"]).output();
-    assert_fails(&onto_itself.unwrap(), 2, &["own files"]);
+    assert_fails(&onto_itself.unwrap(), 2, &["files that are read"]);
 }
 
 #[test]

@@ -83,6 +83,10 @@ fn four_recorded_channels_become_a_response_whose_reflection_is_found() {
         reflections.any(|one| is_near(&one["ms"], 20.0, 0.1) && is_near(&one["azimuth"], 90.0, 2.0)),
         "{found}"
     );
+    let plot =
+        |path| periphon(folder.path()).args(["ir", "analyze", "ir.wav", "--plot", path]).output().unwrap();
+    assert_fails(&plot("ir.wav"), 2, &["files that are read"]);
+    assert_fails(&plot("/dev/full"), 1, &["make room on the disk"]);
 }
 
 #[test]

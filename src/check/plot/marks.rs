@@ -4,7 +4,8 @@ use console::{measure_text_width, truncate_str};
 use periphon_show::{Role, Show};
 use periphon_spatial::to_aed;
 
-use super::{MAP_HEIGHT, MAP_WIDTH, escape, project};
+use super::{MAP_HEIGHT, MAP_WIDTH, project};
+use crate::drawing::escape;
 
 /// Longer names are cut short on the map, and whole in the mark's tooltip.
 const LONGEST_NAME: usize = 16;

@@ -5,10 +5,10 @@ mod map;
 mod marks;
 mod survey;
 
-use periphon_proto::printable;
 use periphon_show::Show;
 use periphon_spatial::PannerSpec;
 
+use crate::drawing::{STYLE, escape};
 use crate::screen::fixed;
 use map::{Map, Scale};
 use survey::{Field, Survey};
@@ -19,9 +19,6 @@ const MAP_HEIGHT: f64 = 360.0;
 /// The room that a map takes with its title, axes and legend.
 const PANEL_WIDTH: f64 = 890.0;
 const PANEL_HEIGHT: f64 = 485.0;
-
-pub const STYLE: &str = "text{font-family:Helvetica,Arial,'DejaVu Sans',sans-serif;fill:#1a1a1a}\
-    .mid{text-anchor:middle}.end{text-anchor:end}.note{fill:#555}";
 
 /// Draws `spec` on the show's main speakers, for a source at the array's radius.
 pub fn plot(show: &Show, title: &str, spec: &PannerSpec) -> String {
@@ -103,11 +100,4 @@ pub fn plot(show: &Show, title: &str, spec: &PannerSpec) -> String {
 /// Where a direction lies on a map: the front in the middle, and the left on the left.
 fn project(azimuth_deg: f64, elevation_deg: f64) -> (f64, f64) {
     (MAP_WIDTH * (0.5 - azimuth_deg / 360.0), MAP_HEIGHT * (0.5 - elevation_deg / 180.0))
-}
-
-/// Any text as XML character data.
-pub fn escape(text: &str) -> String {
-    let legal =
-        printable(text).replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
-    legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 
 use super::plot::plot;
 use super::response::Response;
-use crate::failure::{Failure, Outcome};
+use crate::drawing;
+use crate::failure::Outcome;
 use crate::flags::spare;
 use crate::screen::fixed;
 
@@ -47,12 +48,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     if let Some(path) = &args.plot {
         let title = args.response.files[0].file_name().unwrap_or_default().to_string_lossy();
-        std::fs::write(path, plot(&title, &findings)).map_err(|error| {
-            Failure::Input(format!(
-                "cannot write {}: {error}\n  help: give `--plot` another name",
-                path.display()
-            ))
-        })?;
+        drawing::save(path, &plot(&title, &findings))?;
     }
     let report = if args.json {
         format!("{}\n", as_json(&response, &findings))

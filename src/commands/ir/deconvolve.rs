@@ -39,8 +39,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    spare(&args.output, "-o", [&args.recording, &args.sweep].into_iter())
-        .map_err(|_| fault(&args.output, "is the recording or the sweep", "give `-o` another name"))?;
+    spare(&args.output, "-o", [&args.recording, &args.sweep].into_iter())?;
     let info = probe(&args.recording).map_err(unreadable)?;
     let (rate, most) = (f64::from(info.sample_rate), MOST_FRAMES.min(MOST_SAMPLES / info.channels));
     let frames_in = |seconds: f64| (seconds * rate) as usize;

@@ -6,7 +6,7 @@ use periphon_acoustics::Reflection;
 use periphon_spatial::{round, to_aed};
 
 use super::analyze::Findings;
-use crate::check::{STYLE, escape};
+use crate::drawing::{STYLE, escape};
 use crate::screen::fixed;
 
 const WIDTH: f64 = 480.0;
