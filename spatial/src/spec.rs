@@ -149,6 +149,11 @@ impl PannerSpec {
         }
     }
 
+    /// The panner that sets the gains: this one, or that under `precedence` if it has one.
+    pub fn gains(&self) -> &Self {
+        if let Self::Precedence { gains: Some(gains) } = self { gains } else { self }
+    }
+
     /// VBAP's own spread, also where it sets the gains of `precedence`. Other panners have none.
     pub fn spread(&self) -> f64 {
         match self {

@@ -29,11 +29,7 @@ pub fn warnings(show: &Show, layout: &Layout) -> Vec<Warning> {
 }
 
 fn goes_by_direction(source: &Source) -> bool {
-    let gains = match &source.panner {
-        PannerSpec::Precedence { gains: Some(gains) } => gains,
-        other => other,
-    };
-    !matches!(source.routing, Routing::Direct(_)) && !matches!(gains, PannerSpec::Dbap { .. })
+    !matches!(source.routing, Routing::Direct(_)) && !matches!(source.panner.gains(), PannerSpec::Dbap { .. })
 }
 
 /// One message for all the sources that start or move outside the speakers.

@@ -17,7 +17,7 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
     let wide = show
         .sources
         .iter()
-        .filter(|source| source.spread > 0.0 || !matches!(source.panner, PannerSpec::Vbap { .. }));
+        .filter(|source| source.spread > 0.0 || !matches!(source.panner.gains(), PannerSpec::Vbap { .. }));
     let (ids, db): (Vec<u32>, _) = (wide.map(|source| source.id).collect(), 10.0 * (mains as f64).log10());
     if ids.is_empty() || db + headphones.gain_db <= 10.0 * (MOST_SHARED as f64).log10() {
         return Vec::new();

@@ -47,9 +47,5 @@ fn order(source: &Source) -> Option<usize> {
 }
 
 fn panner_order(spec: &PannerSpec) -> Option<usize> {
-    match spec {
-        PannerSpec::Ambisonic { order, .. } => Some((*order).into()),
-        PannerSpec::Precedence { gains } => panner_order(gains.as_ref()?),
-        _ => None,
-    }
+    if let PannerSpec::Ambisonic { order, .. } = spec.gains() { Some((*order).into()) } else { None }
 }

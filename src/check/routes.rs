@@ -108,5 +108,5 @@ fn late_speakers(show: &Show, panner_s: f64) -> Vec<String> {
 }
 
 fn has_negative_gains(panner: &PannerSpec) -> bool {
-    matches!(panner, PannerSpec::Ambisonic { weights, .. } if *weights != Weights::InPhase)
+    matches!(panner.gains(), PannerSpec::Ambisonic { weights, .. } if *weights != Weights::InPhase)
 }

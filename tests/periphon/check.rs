@@ -191,6 +191,19 @@ fn a_plot_replaces_no_other_kind_of_file_by_any_path() {
 }
 
 #[test]
+fn precedence_is_judged_by_the_panner_that_sets_its_gains() {
+    let sources =
+        |gains: Value| json!([{"signal": "pink", "panner": {"type": "precedence", "gains": gains}}]);
+    let ring: Vec<Value> = (0..36).map(|k| json!({"aed": [10 * k, 0, 2]})).collect();
+    let worn = |gains| json!({"speakers": ring, "headphones": true, "sources": sources(gains)});
+    assert_warns(worn(json!("equal")), &[], &[&["headphones", "source 1"]]);
+    assert_warns(worn(json!("vbap")), &[], &[]);
+    let mixer = json!({"address": 9000, "unit": "db"});
+    let show = json!({"speakers": ring, "heal": false, "gains_out": [mixer], "sources": sources(json!("ambisonic"))});
+    assert_warns(show, &[], &[&["routes", "negative gains of source 1"]]);
+}
+
+#[test]
 fn what_gains_out_would_lose_is_named() {
     let mut speakers = quad("aabb");
     speakers[0]["invert"] = json!(true);
