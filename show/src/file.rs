@@ -13,15 +13,14 @@ use crate::error::Mistake;
 use crate::limits::MAX_FILE_BYTES;
 use crate::text::{decode, other_code_page};
 
-/// Reads a file of up to [`MAX_FILE_BYTES`] and [`decode`]s it.
-pub fn read(path: &Path) -> Result<String, Error> {
+/// Reads a file of up to [`MAX_FILE_BYTES`] and [`decode`]s it. `if_audio` is the help for an audio file.
+pub fn read(path: &Path, if_audio: &str) -> Result<String, Error> {
     let bytes = read_bytes(path)?;
     if [&b"RIFF"[..], b"RF64", b"FORM\0", b"fLaC", b"OggS", b"ID3"]
         .iter()
         .any(|magic| bytes.starts_with(magic))
     {
-        let help = "name a show file; it plays audio through `sources: [{file: NAME}]`";
-        return Err(Error::whole(Some(path), "this is an audio file", help));
+        return Err(Error::whole(Some(path), "this is an audio file", if_audio));
     }
     checked(&bytes, path)
 }

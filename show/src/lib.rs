@@ -64,7 +64,8 @@ pub const VERSION: u32 = 1;
 
 /// Reads and checks a show file, and the start of each audio file that it names.
 pub fn load(path: &Path) -> Result<Show, Error> {
-    parse(&file::read(path)?, path)
+    let if_audio = "name a show file; it plays audio through `sources: [{file: NAME}]`";
+    parse(&file::read(path, if_audio)?, path)
 }
 
 /// Reads a show from its text. `path` is what messages call it and what its paths are relative to.

@@ -72,6 +72,7 @@ fn a_sheets_mistakes_name_their_line() {
     let cases = [
         ("a.wav,1,2\n", "no header"),
         ("file,x,y\n", "no rows"),
+        ("RIFF", "name a CSV file"),
         ("file,x,y\na.wav,1,2\nb.wav,1,north\n", "map.csv:3: `y` must be a number"),
         ("file,x,y\na.wav,1,5,2\n", "map.csv:2: this row has 4 cells"),
         ("file,x,y\n\n,1,2\n", "map.csv:3: this row has no file"),

@@ -90,7 +90,8 @@ struct Sheet<'a> {
 }
 
 pub fn read(path: &Path, origin: Option<Geo>) -> Result<Vec<MapEntry>, Fault> {
-    let text = yaml::tidy(&file::read(path).map_err(|error| error.parts())?).to_string();
+    let if_audio = "name a CSV file that lists the audio files and their places";
+    let text = yaml::tidy(&file::read(path, if_audio).map_err(|error| error.parts())?);
     let located = |mistake| crate::Error::locate(mistake, &text, Some(path)).parts();
     let is_header = |row: &Row| {
         let has =
