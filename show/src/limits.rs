@@ -43,7 +43,7 @@ pub const GLIDE_MS: RangeInclusive<f64> = 10.0..=60_000.0;
 pub const USUAL_GLIDE_MS: f64 = 60.0;
 /// The range of a wanderer's `extent_m`.
 pub const WANDER_EXTENT_M: RangeInclusive<f64> = 0.0..=100_000.0;
-/// The range of a wanderer's `speed_m_s`.
+/// The range of a wanderer's `speed_mps`.
 pub const WANDER_SPEED: RangeInclusive<f64> = 0.001..=100.0;
 
 /// The most sounds in the bank.
@@ -61,7 +61,7 @@ pub const MAX_ENGINES: u32 = 256;
 /// How long an entity of a simulation may say nothing.
 pub const DIS_TIMEOUT_S: RangeInclusive<f64> = 0.1..=3600.0;
 /// An engine's top speed.
-pub const SPEED_MPS: RangeInclusive<f64> = 0.1..=10_000.0;
+pub const ENGINE_SPEED: RangeInclusive<f64> = 0.1..=10_000.0;
 /// The range of a distance law's and a zone's lengths.
 pub const LAW_M: RangeInclusive<f64> = 0.01..=MAX_DISTANCE_M;
 /// The range of the air's temperature, for which ISO 9613-1 holds.

@@ -25,7 +25,7 @@ sources:
   - {id: 1, name: marimba, synth: marimba, loop: true, gain_db: -7, aed: [30, 0, 2.4], orbit: {seconds: 16}}
   - {id: 2, name: drums, synth: drums, loop: true, gain_db: -9, aed: [-60, 0, 2.2], panner: dbap}
   - {id: 3, name: pad, synth: pad, loop: true, gain_db: -15, aed: [180, 20, 1.6], orbit: {seconds: -48}, panner: ambisonic}
-  - {id: 4, name: birds, synth: birds, loop: true, gain_db: -20, aed: [100, 45, 2.8], wander: {extent_m: 1, speed_m_s: 0.4},
+  - {id: 4, name: birds, synth: birds, loop: true, gain_db: -20, aed: [100, 45, 2.8], wander: {extent_m: 1, speed_mps: 0.4},
      panner: {type: precedence, gains: dbap}}
 
 sounds:

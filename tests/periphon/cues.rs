@@ -58,7 +58,7 @@ fn a_path_keeps_step_with_its_file() {
 #[test]
 fn a_seed_decides_where_a_wanderer_goes() {
     let play = |seed| {
-        let wander = json!({"extent_m": 1, "speed_m_s": 3, "seed": seed});
+        let wander = json!({"extent_m": 1, "speed_mps": 3, "seed": seed});
         azimuths(
             &studio(json!({"xyz": [0, 2, 0], "wander": wander}), json!({})).render(3.0, &[]),
             [0.0, 0.5, 1.0, 1.5, 2.0, 2.5],

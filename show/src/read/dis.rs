@@ -6,7 +6,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use super::{network, position, sounds};
 use crate::error::{Mistake, quoted};
 use crate::field::{Field, Result};
-use crate::limits::{DIS_TIMEOUT_S, GAIN_DB, MAX_ENGINES, PITCH, SPEED_MPS};
+use crate::limits::{DIS_TIMEOUT_S, ENGINE_SPEED, GAIN_DB, MAX_ENGINES, PITCH};
 use crate::table::{Entry, Table};
 use crate::{Dis, Repertoire, Show, Voicing};
 
@@ -155,6 +155,6 @@ fn voicing(field: Field, keys: &[&str], show: &Show) -> Result<Option<Voicing>> 
         sound,
         gain_db: table.or("gain_db", 0.0, |f| f.number(GAIN_DB))?,
         pitch: table.or("pitch", [1.0, 2.0], |f| f.pair(PITCH, "[at rest, at speed]"))?,
-        speed_mps: table.or("speed_mps", 20.0, |f| f.number(SPEED_MPS))?,
+        speed_mps: table.or("speed_mps", 20.0, |f| f.number(ENGINE_SPEED))?,
     }))
 }

@@ -14,7 +14,7 @@ use crate::{Motion, Show};
 
 pub const PATH_KEYS: &[&str] = &["points", "curve", "repeat"];
 pub const POINT_KEYS: &[&str] = &["seconds", "xyz", "aed"];
-pub const WANDER_KEYS: &[&str] = &["extent_m", "speed_m_s", "seed"];
+pub const WANDER_KEYS: &[&str] = &["extent_m", "speed_mps", "seed"];
 const POINTS: &str = "points: [{seconds: 0, xyz: [0, 2, 0]}, {seconds: 5, xyz: [2, 0, 0]}]";
 /// Keyframes closer than a block's length could not be told apart.
 const SHORTEST_LEG_S: f64 = 0.001;
@@ -57,7 +57,7 @@ fn wander(field: Field, id: u32, radius: f64) -> Result<Motion> {
     };
     Ok(Motion::Wander(Wander {
         extent: table.or("extent_m", level(radius / 2.0), extent)?,
-        speed: table.or("speed_m_s", 0.5, |f| f.number(WANDER_SPEED))?,
+        speed: table.or("speed_mps", 0.5, |f| f.number(WANDER_SPEED))?,
         seed: table.or("seed", id, |f| f.whole(0..=i32::MAX as u32))?,
     }))
 }

@@ -19,7 +19,7 @@ pub fn dis() -> Value {
     let part = |what| whole(what, 0..=u16::MAX.into());
     let engine = json!({
         "pitch": one_or_list("A factor for its speed.", number("At rest, and at `speed_mps`.", PITCH)).or([1, 2]),
-        "speed_mps": number("The speed at which it has its second pitch.", SPEED_MPS).or(20),
+        "speed_mps": number("The speed at which it has its second pitch.", ENGINE_SPEED).or(20),
     });
     let keys = json!({
         "listen": text("An address, a broadcast address or a multicast group, and a port.").or("127.0.0.1:3000"),

@@ -47,7 +47,7 @@ pub fn wander() -> Value {
             "description": "How far it strays. One number keeps it level. By default, half the array's radius.",
             "anyOf": [metres(), three("Along x, y and z.", [metres(), metres(), metres()])],
         },
-        "speed_m_s": number("Its mean speed.", WANDER_SPEED).or(0.5),
+        "speed_mps": number("Its mean speed.", WANDER_SPEED).or(0.5),
         "seed": whole("The same seed takes the same way. By default, the source's id.", 0..=i32::MAX as u32),
     });
     object("Roams about its position.", &[], keys)
