@@ -8,7 +8,8 @@ pub struct Binaural {
     /// Hear the show on headphones instead: `structural`, a SOFA file, or a profile from `hrtf fit`
     #[arg(long, value_name = "HRTF")]
     binaural: Option<String>,
-    /// With --binaural: each speaker from where it stands, or each source from where it is [default: array]
+    /// With --binaural: each speaker from where it stands, or each source from where it is [default: as
+    /// the show's `headphones` say, or array]
     #[arg(long, value_parser = Hears::ALL.map(Hears::name), requires = "binaural")]
     hears: Option<String>,
     /// With --binaural: direct, magls or stewart, or with options, like '{type: magls, order: 5}'

@@ -21,9 +21,9 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// The speed of the network's links, in Mbit/s
-    #[arg(long, value_name = "N", default_value_t = GIGABIT_MBIT, value_parser = speed)]
+    #[arg(long, value_name = "MBIT", default_value_t = GIGABIT_MBIT, value_parser = speed)]
     link_mbit: f64,
-    /// Draw maps of a panner's loudness and direction error
+    /// Draw maps of a panner's loudness, direction error, bass and width
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// The panner to draw, as written in a show [default: the first panned source's, or vbap]

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use periphon_acoustics::Sweep;
 use periphon_media::WavWriter;
+use periphon_show::limits::SAMPLE_RATE;
 use tracing::info;
 
 use crate::failure::{Failure, Outcome};
@@ -27,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "DB", default_value = "-20", value_parser = within(-80.0..=0.0), allow_negative_numbers = true)]
     level_db: f64,
     /// Its sample rate
-    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = clap::value_parser!(u32).range(8000..=192_000))]
+    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = clap::value_parser!(u32).range(i64::from(*SAMPLE_RATE.start())..=i64::from(*SAMPLE_RATE.end())))]
     rate: u32,
     /// The file to write
     #[arg(short, long, value_name = "SWEEP.wav")]
