@@ -1,8 +1,8 @@
 //! Audio files in and out. Internal to Periphon, with no stable API.
 //!
-//! [`probe`] vets a file. A [`Reader`] turns it into mono samples, or frames of all its channels,
-//! at the show's rate, and may block. For live use, a [`Disk`] runs readers ahead of time and hands out [`Stream`]s, which
-//! never block. [`WavWriter`] writes renders and recordings.
+//! [`probe`] vets a file. A [`Reader`] turns it into mono samples, or frames of all its channels, at the
+//! show's rate, and may block. For live use, a [`Disk`] runs readers ahead of time and hands out [`Stream`]s,
+//! which never block. [`WavWriter`] writes renders and recordings.
 
 mod convert;
 mod decode;
@@ -24,7 +24,7 @@ pub use write::WavWriter;
 pub const MAX_CHANNELS: usize = 1024;
 
 /// The lowest sample rate that can be read, in Hz.
-pub const MIN_SAMPLE_RATE: u32 = 1_000;
+const MIN_SAMPLE_RATE: u32 = 1_000;
 
 /// The highest sample rate that a file may have, in Hz.
-pub const MAX_SAMPLE_RATE: u32 = 768_000;
+const MAX_SAMPLE_RATE: u32 = 768_000;

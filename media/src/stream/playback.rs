@@ -21,7 +21,7 @@ pub enum Flow {
     Playing,
     /// The disk is late: the end of a fade, or silence. The file goes on unheard, and so keeps its time.
     Starved,
-    /// Nothing but zeros, until a seek or a rewind.
+    /// Nothing but zeros, until a seek.
     Ended,
 }
 
@@ -93,14 +93,8 @@ impl Stream {
         }
     }
 
-    /// Makes the next read start at the file's first sample, which is always in hand. This is a cut: a
-    /// caller that rewinds a sounding stream fades it out first.
-    pub fn rewind(&mut self) {
-        self.seek(0);
-    }
-
-    /// Makes the next read start at a frame, as [`Reader::seek`](crate::Reader::seek) counts them. This is
-    /// a cut too.
+    /// Makes the next read start at a frame, as [`Reader::seek`](crate::Reader::seek) counts them. The file's
+    /// start is always in hand. This is a cut: a caller fades a sounding stream out first.
     ///
     /// The disk sets to work at once. Reads that come before the samples do are [`Flow::Starved`], and
     /// the sound then fades in where it would have got to.

@@ -52,7 +52,7 @@ fn a_stream_gives_the_files_samples_and_then_ends() {
             assert_eq!(play(&mut stream, Some(&mut feeder), len.div_ceil(250), &mut heard), Flow::Playing);
             assert_eq!(play(&mut stream, Some(&mut feeder), 1, &mut heard), Flow::Ended);
             assert!(heard[..len] == ramp(len) && heard[len..].iter().all(|sample| *sample == 0.0), "{len}");
-            assert_no_alloc(|| stream.rewind());
+            assert_no_alloc(|| stream.seek(0));
         }
     }
 }
@@ -69,7 +69,7 @@ fn a_rewind_at_any_moment_restarts_at_the_first_sample() {
         let fed = if random.bool() { random.usize(..300) } else { 0 };
         play(&mut stream, Some(&mut feeder), fed, &mut heard);
         assert!(heard == whole[..heard.len()]);
-        stream.rewind();
+        stream.seek(0);
     }
 }
 
@@ -152,7 +152,7 @@ fn stalls_rewinds_and_odd_reads_keep_the_channels_together() {
             feeder.feed(&mut Vec::new());
         }
         if turn % 700 == 0 {
-            stream.rewind();
+            stream.seek(0);
             last = 1.0;
         }
     }
