@@ -115,7 +115,7 @@ impl Reader {
     }
 
     /// What the file holds, at its own rate.
-    pub fn info(&self) -> Info {
+    pub(crate) fn info(&self) -> Info {
         self.info
     }
 

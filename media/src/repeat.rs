@@ -55,7 +55,7 @@ impl Repeater {
         Ok(done)
     }
 
-    pub fn rewind(&mut self) -> Result<(), Fault> {
+    fn rewind(&mut self) -> Result<(), Fault> {
         self.used = 0;
         if self.whole || self.fresh {
             return Ok(());

@@ -37,7 +37,7 @@ pub struct Ears {
 
 impl Ears {
     /// Those of a model of a head.
-    pub fn modelled(structural: Structural, sample_rate: u32) -> Self {
+    pub(crate) fn modelled(structural: Structural, sample_rate: u32) -> Self {
         Self { hrtf: Arc::new(Hrtf::structural(structural, sample_rate)), file: None }
     }
 
@@ -110,7 +110,7 @@ pub enum EarDecoder {
 
 impl EarDecoder {
     /// The order of `magls`, unless another is asked for.
-    pub const USUAL_ORDER: u8 = 3;
+    pub(crate) const USUAL_ORDER: u8 = 3;
 
     /// The order of its Ambisonic bus, if it has one.
     pub fn order(self) -> Option<usize> {
@@ -123,7 +123,7 @@ impl EarDecoder {
 
 impl Headphones {
     /// Their node's name, unless the show gives another.
-    pub const NODE: &str = "headphones";
+    pub(crate) const NODE: &str = "headphones";
     /// Why the sources cannot be heard with [`EarDecoder::Direct`].
     pub const NO_DIRECT_SOURCES: &str = "`direct` has filters for speakers, and none for sources that move";
 }

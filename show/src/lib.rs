@@ -60,7 +60,7 @@ pub use suggest::suggest;
 pub use world::{Ambience, Gps, Map, MapEntry, Propagation, Reverb, Sound, Synth, World, Zone};
 
 /// The version of the show file that this build reads.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 /// Reads and checks a show file, and the start of each audio file that it names.
 pub fn load(path: &Path) -> Result<Show, Error> {

@@ -139,7 +139,7 @@ impl PannerSpec {
     pub const VBAP: Self = Self::Vbap { spread: 0.0 };
 
     /// The panner's `type` in a show.
-    pub fn name(&self) -> &'static str {
+    fn name(&self) -> &'static str {
         match self {
             Self::Vbap { .. } => "vbap",
             Self::Dbap { .. } => "dbap",

@@ -61,11 +61,6 @@ impl Stream {
         self.supply.disk = Some(disk);
     }
 
-    /// The samples in each frame: the [`channels`](crate::Reader::channels) of its reader.
-    pub fn channels(&self) -> usize {
-        self.channels
-    }
-
     /// Fills `out` with whole frames, and with zeros where there is nothing to play.
     pub fn read(&mut self, out: &mut [f32]) -> Flow {
         let (out, odd) = out.split_at_mut(out.len() - out.len() % self.channels);

@@ -15,7 +15,7 @@ pub fn read(table: &Table) -> Result<Option<Vec3>> {
 }
 
 /// The same, in the coordinates that it was written in.
-pub fn written(table: &Table) -> Result<Option<Move>> {
+fn written(table: &Table) -> Result<Option<Move>> {
     let read =
         |(key, field)| if key == "xyz" { xyz(field).map(|xyz| Move::xyz(xyz.into())) } else { aed(field) };
     table.one_of(&["xyz", "aed"])?.map(read).transpose()
