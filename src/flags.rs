@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use std::io;
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -103,13 +104,19 @@ pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String
     }
 }
 
+/// A parser for a port of this machine alone, or IP:PORT.
+pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    periphon_show::parse_address(text)
+        .ok_or("write 9000 for this machine only, or 0.0.0.0:9000 for any; names are not looked up")
+}
+
 /// Refuses a flag whose file, which would be written, is one of those that are read.
 pub fn spare<'a>(output: &Path, flag: &str, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Outcome {
     let identity =
         |path: &Path| path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()));
     match identity(output) {
         Some(file) if inputs.any(|input| identity(input) == Some(file)) => Err(Failure::Input(format!(
-            "{} is one of the show's own files\n  help: give `{flag}` another name",
+            "{} is one of the files that are read\n  help: give `{flag}` another name",
             output.display()
         ))),
         _ => Ok(()),

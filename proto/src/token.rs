@@ -13,9 +13,7 @@ const LONGEST: usize = 256;
 #[derive(Debug, thiserror::Error)]
 pub enum TokenError {
     /// Its file cannot be read.
-    #[error(
-        "cannot read the token file {0}: {1}\n  help: make one with `openssl rand -hex 24 > {0}`, and copy it to every host"
-    )]
+    #[error("cannot read the token file {0}: {1}\n  help: {help}", help = remedy(.0, .1))]
     Unreadable(PathBuf, std::io::Error),
     /// It is not of a token's form.
     #[error(
@@ -23,6 +21,16 @@ pub enum TokenError {
          help: `openssl rand -hex 24` prints a good one"
     )]
     Malformed(String),
+}
+
+/// A file that exists may be the one that every host has, so it is never to be made anew.
+fn remedy(path: &Path, cause: &std::io::Error) -> String {
+    match cause.kind() {
+        std::io::ErrorKind::NotFound => {
+            format!("make one with `openssl rand -hex 24 > {}`, and copy it to every host", path.display())
+        }
+        _ => "it must be a text file that the user who runs Periphon may read".to_owned(),
+    }
 }
 
 /// A shared secret. It cannot be printed by accident.
@@ -118,4 +126,13 @@ mod tests {
         assert!(!saved(b"open sesame").unwrap_err().to_string().contains("sesame"));
         assert!(saved(b"short").is_err());
     }
+}
+
+#[cfg(test)]
+#[test]
+fn only_a_missing_file_is_to_be_made_anew() {
+    use std::io::ErrorKind::{NotFound, PermissionDenied};
+    let said =
+        [NotFound, PermissionDenied].map(|kind| TokenError::Unreadable("t".into(), kind.into()).to_string());
+    assert!(said[0].contains("openssl") && !said[1].contains("openssl"));
 }

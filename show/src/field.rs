@@ -107,7 +107,7 @@ impl<'a> Field<'a> {
 
     /// A path, relative to `folder`.
     pub fn path(self, folder: &Path) -> Result<PathBuf> {
-        Ok(crate::text::path_in(folder, self.text()?))
+        Ok(crate::file::path_in(folder, self.text()?))
     }
 
     /// One of `all`, known by its `name` however that is capitalised or hyphenated.
@@ -146,6 +146,12 @@ impl<'a> Field<'a> {
         let (least, most) = range.into_inner();
         let help = format!("the nearest that it can be is {}", number.clamp(least, most));
         Err(self.must_be(&format!("from {least} to {most}"), help))
+    }
+
+    /// Two numbers, or one that stands for both.
+    pub fn pair(self, range: RangeInclusive<f64>, example: &str) -> Result<[f64; 2]> {
+        let items = self.some(2, example)?;
+        Ok([items[0].number(range.clone())?, items[items.len() - 1].number(range)?])
     }
 
     pub fn whole(self, range: RangeInclusive<u32>) -> Result<u32> {

@@ -10,17 +10,23 @@ mod dis;
 mod error;
 pub mod export;
 mod field;
+mod file;
 mod filter;
 mod gains_out;
 mod headphones;
 pub mod import;
 pub mod limits;
 mod model;
+mod network;
+mod node;
 mod programme;
 mod read;
 mod retrim;
 mod room;
 mod schema;
+mod sheet;
+mod source;
+mod speaker;
 mod suggest;
 mod table;
 pub mod text;
@@ -40,24 +46,26 @@ use field::Field;
 pub use gains_out::GainsOut;
 pub use headphones::{EarDecoder, Ears, Headphones, Hears};
 pub use ipnet::IpNet;
-pub use model::{
-    Audio, Bed, ClockMode, Feed, Listen, Listener, Master, Matrix, Node, Role, Routing, Security, Show,
-    Signal, Source, Speaker, Tls,
-};
+pub use model::{Listener, Master, Show};
+pub use network::{ClockMode, Listen, Security, Tls, parse_address, parse_network};
+pub use node::{Feed, Node};
 use periphon_spatial::PannerSpec;
 pub use programme::{Cue, Motion};
 pub use retrim::retrim;
 pub use room::{Method, Room, Trim};
 pub use schema::schema;
+pub use source::{Audio, Bed, Matrix, Routing, Signal, Source};
+pub use speaker::{Role, Speaker};
 pub use suggest::suggest;
 pub use world::{Ambience, Gps, Map, MapEntry, Propagation, Reverb, Sound, Synth, World, Zone};
 
 /// The version of the show file that this build reads.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 /// Reads and checks a show file, and the start of each audio file that it names.
 pub fn load(path: &Path) -> Result<Show, Error> {
-    parse(&text::read(path)?, path)
+    let if_audio = "name a show file; it plays audio through `sources: [{file: NAME}]`";
+    parse(&file::read(path, if_audio)?, path)
 }
 
 /// Reads a show from its text. `path` is what messages call it and what its paths are relative to.
@@ -81,11 +89,8 @@ pub fn parse_panner(text: &str) -> Result<PannerSpec, Error> {
 /// Reads an HRTF as `headphones.hrtf` names it. Anything but the structural model is a file's path, as it stands.
 pub fn parse_ears(text: &str, sample_rate: u32) -> Result<Ears, String> {
     if !text.eq_ignore_ascii_case("structural") && !text.starts_with('{') {
-        let hrtf = periphon_acoustics::Hrtf::open(Path::new(text), sample_rate).map_err(|error| {
-            let (problem, remedy) = error.parts();
-            format!("{text}: {problem}\n  help: {remedy}; `structural` needs no file")
-        })?;
-        return Ok(Ears { hrtf: hrtf.into(), file: Some(text.into()) });
+        return Ears::open(text.into(), sample_rate)
+            .map_err(|(cause, help)| format!("{cause}\n  help: {help}"));
     }
     let read = |field: Field| read::ears(field, Path::new(""), sample_rate);
     interpret(text, None, "the HRTF", limits::MAX_PANNER_BYTES, read).map_err(|error| error.to_string())

@@ -139,7 +139,7 @@ impl PannerSpec {
     pub const VBAP: Self = Self::Vbap { spread: 0.0 };
 
     /// The panner's `type` in a show.
-    pub fn name(&self) -> &'static str {
+    fn name(&self) -> &'static str {
         match self {
             Self::Vbap { .. } => "vbap",
             Self::Dbap { .. } => "dbap",
@@ -147,6 +147,11 @@ impl PannerSpec {
             Self::Ambisonic { .. } => "ambisonic",
             Self::Precedence { .. } => "precedence",
         }
+    }
+
+    /// The panner that sets the gains: this one, or that under `precedence` if it has one.
+    pub fn gains(&self) -> &Self {
+        if let Self::Precedence { gains: Some(gains) } = self { gains } else { self }
     }
 
     /// VBAP's own spread, also where it sets the gains of `precedence`. Other panners have none.

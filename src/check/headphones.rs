@@ -1,6 +1,6 @@
 //! Headphones that will be far louder than one speaker.
 
-use periphon_show::{Hears, Role, Show};
+use periphon_show::{Hears, Show};
 use periphon_spatial::PannerSpec;
 
 use super::{Kind, Warning, list};
@@ -13,11 +13,11 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
     else {
         return Vec::new();
     };
-    let mains = show.speakers.iter().filter(|speaker| speaker.role == Role::Main).count();
+    let mains = show.mains().count();
     let wide = show
         .sources
         .iter()
-        .filter(|source| source.spread > 0.0 || !matches!(source.panner, PannerSpec::Vbap { .. }));
+        .filter(|source| source.spread > 0.0 || !matches!(source.panner.gains(), PannerSpec::Vbap { .. }));
     let (ids, db): (Vec<u32>, _) = (wide.map(|source| source.id).collect(), 10.0 * (mains as f64).log10());
     if ids.is_empty() || db + headphones.gain_db <= 10.0 * (MOST_SHARED as f64).log10() {
         return Vec::new();

@@ -9,6 +9,7 @@ use periphon_spatial::{PannerSpec, to_aed};
 use serde_json::json;
 
 use crate::check::{self, GIGABIT_MBIT, Traffic, Warning};
+use crate::drawing;
 use crate::failure::{Failure, Outcome};
 use crate::screen::{fixed, table};
 
@@ -20,9 +21,9 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// The speed of the network's links, in Mbit/s
-    #[arg(long, value_name = "N", default_value_t = GIGABIT_MBIT, value_parser = speed)]
+    #[arg(long, value_name = "MBIT", default_value_t = GIGABIT_MBIT, value_parser = speed)]
     link_mbit: f64,
-    /// Draw maps of a panner's loudness and direction error
+    /// Draw maps of a panner's loudness, direction error, bass and width
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     /// The panner to draw, as written in a show [default: the first panned source's, or vbap]
@@ -40,7 +41,7 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = &args.plot {
         plot(&show, args, path)?;
     }
-    let mut warnings = check::warnings_at(&show, args.link_mbit);
+    let mut warnings = check::warnings(&show, args.link_mbit);
     warnings.extend(check::missing_files(&show));
     let traffic = check::traffic(&show, args.link_mbit);
     let text = if args.json {
@@ -72,8 +73,7 @@ fn plot(show: &Show, args: &Args, path: &Path) -> Outcome {
         }
     };
     let title = args.show.file_name().unwrap_or_default().to_string_lossy();
-    std::fs::write(path, check::plot(show, &title, &spec))
-        .map_err(|cause| Failure::unwritten(periphon_media::Error::Write { path: path.to_owned(), cause }))
+    drawing::save(path, &check::plot(show, &title, &spec))
 }
 
 fn as_json(show: &Show, traffic: &[Traffic], warnings: &[Warning]) -> serde_json::Value {

@@ -21,7 +21,7 @@ pub enum Flow {
     Playing,
     /// The disk is late: the end of a fade, or silence. The file goes on unheard, and so keeps its time.
     Starved,
-    /// Nothing but zeros, until a seek or a rewind.
+    /// Nothing but zeros, until a seek.
     Ended,
 }
 
@@ -61,11 +61,6 @@ impl Stream {
         self.supply.disk = Some(disk);
     }
 
-    /// The samples in each frame: the [`channels`](crate::Reader::channels) of its reader.
-    pub fn channels(&self) -> usize {
-        self.channels
-    }
-
     /// Fills `out` with whole frames, and with zeros where there is nothing to play.
     pub fn read(&mut self, out: &mut [f32]) -> Flow {
         let (out, odd) = out.split_at_mut(out.len() - out.len() % self.channels);
@@ -93,14 +88,8 @@ impl Stream {
         }
     }
 
-    /// Makes the next read start at the file's first sample, which is always in hand. This is a cut: a
-    /// caller that rewinds a sounding stream fades it out first.
-    pub fn rewind(&mut self) {
-        self.seek(0);
-    }
-
-    /// Makes the next read start at a frame, as [`Reader::seek`](crate::Reader::seek) counts them. This is
-    /// a cut too.
+    /// Makes the next read start at a frame, as [`Reader::seek`](crate::Reader::seek) counts them. The file's
+    /// start is always in hand. This is a cut: a caller fades a sounding stream out first.
     ///
     /// The disk sets to work at once. Reads that come before the samples do are [`Flow::Starved`], and
     /// the sound then fades in where it would have got to.

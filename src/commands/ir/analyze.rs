@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use periphon_acoustics::{BFormat, Decay, OCTAVES_HZ, Reflection};
-use periphon_spatial::to_aed;
+use periphon_spatial::{round, to_aed};
 use serde_json::{Value, json};
 
 use super::plot::plot;
 use super::response::Response;
-use crate::failure::{Failure, Outcome};
+use crate::drawing;
+use crate::failure::Outcome;
 use crate::flags::spare;
 use crate::screen::fixed;
 
@@ -47,12 +48,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     if let Some(path) = &args.plot {
         let title = args.response.files[0].file_name().unwrap_or_default().to_string_lossy();
-        std::fs::write(path, plot(&title, &findings)).map_err(|error| {
-            Failure::Input(format!(
-                "cannot write {}: {error}\n  help: give `--plot` another name",
-                path.display()
-            ))
-        })?;
+        drawing::save(path, &plot(&title, &findings))?;
     }
     let report = if args.json {
         format!("{}\n", as_json(&response, &findings))
@@ -67,7 +63,7 @@ fn direct_ms(response: &BFormat) -> f64 {
 }
 
 fn as_json(response: &BFormat, findings: &Findings) -> Value {
-    let round = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
+    let round = |value: f64| round(value, 3);
     let decay = |decay: &Decay| {
         let [edt_s, rt20_s, rt30_s, c50_db, c80_db] =
             [decay.edt_s, decay.rt20_s, decay.rt30_s, decay.c50_db, decay.c80_db]
