@@ -7,6 +7,7 @@ import subprocess
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import measure
 import rig
@@ -53,6 +54,15 @@ def periphon(live: rig.Rig) -> float:
     return sum(shares)
 
 
+def count_moves(link: socket.socket) -> int:
+    """Reads what the peer tells its client, until the link is shut."""
+    count = 0
+    with suppress(ConnectionResetError):
+        while news := link.recv(1 << 20):
+            count += news.count(b"<position")
+    return count
+
+
 def ssr(live: rig.Rig) -> float:
     first = '<first><position x="2" y="0"/><orientation azimuth="180"/></first>'
     array = (
@@ -60,22 +70,25 @@ def ssr(live: rig.Rig) -> float:
     )
     (live.folder / "setup.asd").write_text(f'<?xml version="1.0"?><asdf version="0.1">{array}</asdf>')
     live.start("ssr", "ssr-vbap.nox", "--threads=1", "--ip-server", "--setup=./setup.asd")
+    # It listens before it is ready for a client.
+    time.sleep(3)
     with socket.socket() as link, ThreadPoolExecutor() as pool:
         rig.wait_for("the SoundScape Renderer", lambda: link.connect_ex(SSR) == 0)
-        # Version 0.6 aborts as a client connects if a scene file has sources with ports.
-        source = '<request><source new="true" port="{}"><position x="0" y="2"/></source></request>\0'
-        link.sendall("".join(source.format(k + 1) for k in range(SIZE)).encode())
-        time.sleep(5)
-        moves = pool.submit(
-            lambda: sum(news.count(b"<position") for news in iter(lambda: link.recv(1 << 20), b""))
-        )
+        moves = pool.submit(count_moves, link)
+        link.settimeout(10)
+        # Version 0.6 aborts on such sources in a scene file, and hangs if asked for all at once.
+        source = '<source new="true" name="s{0}" port="{0}"><position x="0" y="2"/></source>'
+        for number in range(SIZE):
+            link.sendall(f"<request>{source.format(number + 1)}</request>\0".encode())
+            time.sleep(0.1)
         request = '<request><source id="{}"><position x="{:.4f}" y="{:.4f}"/></source></request>\0'
         [share] = live.shares(
             ["ssr"],
             lambda: orbit(lambda *move: link.sendall(request.format(*move).encode()), measure.SECONDS),
         )
         link.shutdown(socket.SHUT_RDWR)
-        print(f"The peer reported {moves.result()} of {SIZE * UPDATES_HZ * measure.SECONDS} moves")
+        if moves.result() < 0.9 * SIZE * UPDATES_HZ * measure.SECONDS:
+            raise SystemExit("the SoundScape Renderer missed moves")
     return share
 
 

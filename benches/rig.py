@@ -64,7 +64,7 @@ class Rig:
 
     def start(self, name: str, *command: str) -> None:
         log = self.stack.enter_context((self.folder / f"{name}.log").open("w"))
-        process = subprocess.Popen(command, cwd=self.folder, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         self.processes[name] = self.stack.enter_context(process)
         self.stack.callback(end, process)
 
