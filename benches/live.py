@@ -43,7 +43,8 @@ def periphon(live: rig.Rig) -> float:
             watching.result()
 
     before, shares, after = rig.metrics(), live.shares(["controller", "n0", "n1"], work), rig.metrics()
-    if max(after["periphon_osc_packets_total"]) < 0.99 * SIZE * UPDATES_HZ * measure.SECONDS:
+    [accepted] = after['periphon_osc_packets_total{outcome="accepted"}']
+    if accepted < 0.99 * SIZE * UPDATES_HZ * measure.SECONDS:
         raise SystemExit("the controller missed moves")
     print("The controller {:.4f}, and the nodes {:.4f} and {:.4f}".format(*shares))
     print(f"The controller's slowest block: {1e6 * after['periphon_engine_slowest_block_seconds'][0]:.0f} µs")

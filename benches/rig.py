@@ -39,12 +39,14 @@ def is_playing() -> bool:
 
 
 def metrics() -> dict[str, list[float]]:
-    """Each metric's values, whatever their labels."""
+    """Each metric's values, by its name alone and by that with its labels."""
     found: dict[str, list[float]] = {}
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(METRICS) as page:
         for line in page.read().decode().splitlines():
             if line.startswith("periphon"):
-                found.setdefault(line.replace("{", " ").split()[0], []).append(float(line.split()[-1]))
+                series, _, value = line.rpartition(" ")
+                for name in {series, series.partition("{")[0]}:
+                    found.setdefault(name, []).append(float(value))
     return found
 
 
@@ -114,6 +116,8 @@ def dropouts(recording: Path, since_s: float, until_s: float) -> int:
     first, period = int((since_s - start_s) * RATE), RATE // PILOT_HZ
     count = int((until_s - since_s) * PILOT_HZ) * period
     tone = np.array(samples[width - 1 :: width][first : first + count + 2])
+    if first < 0 or len(tone) != count + 2:
+        raise SystemExit(f"{recording.name} does not cover the run")
     surprise = tone[2:] - np.float32(2 * np.cos(2 * np.pi * PILOT_HZ / RATE)) * tone[1:-1] + tone[:-2]
     is_faint = tone[2:].reshape(-1, period).max(1) < 0.99 * 0.1 * np.sqrt(2)
     is_bad = is_faint | (np.abs(surprise).reshape(-1, period).max(1) > 1e-4)
