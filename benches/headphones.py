@@ -21,6 +21,8 @@ def main() -> None:
     print(f"{'OpenAL Soft':36} {peer:.4f}")
     with measure.scratch() as folder:
         sources = measure.orbiting(folder, measure.ring(64))
+        # OpenAL Soft's sources share one buffer.
+        sources = [{**source, "file": sources[0]["file"]} for source in sources]
         for case, (speakers, flags) in CASES.items():
             own = measure.render(folder, {"speakers": measure.ring(speakers), "sources": sources}, *flags)
             print(f"{case:36} {own:.4f}  {own / peer:.2f} of OpenAL Soft's")
