@@ -250,7 +250,7 @@ fn fifty_thousand_messages_a_second_cause_no_dropout_and_no_growth() {
     let mut memory = Vec::new();
     for second in 0..60 {
         for (burst, packets) in packets.chunks(50).enumerate() {
-            sleep((begun + f64::from(second) + burst as f64 / 1e3 - now()).max(0.0));
+            sleep(begun + f64::from(second) + burst as f64 / 1e3 - now());
             packets.iter().for_each(|packet| _ = peer.0.send_to(packet, &site.osc).unwrap());
         }
         memory.push(site.resident_kb("controller"));

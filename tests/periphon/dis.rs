@@ -170,7 +170,7 @@ fn a_burst_is_heard_once_from_those_who_may_send_and_is_recorded() {
     site.until_logged("controller", "DIS fire of type 0.0.0.0.0.0.0 at 0.000090 0.000090 0.0 m, 5 rounds");
     assert!((1..=5).contains(&site.log("controller").matches("ignored DIS from").count()));
 
-    sleep((sent + LATENCY_S + 0.6 - now()).max(0.0));
+    sleep(sent + LATENCY_S + 0.6 - now());
     assert!(site.end("controller", Signal::SIGTERM).success());
     assert!(
         !std::fs::read_to_string(site.path().join("show.yaml.state.json"))

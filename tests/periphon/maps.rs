@@ -119,7 +119,7 @@ fn a_large_live_map_opens_only_what_is_near_and_plays_on_past_a_missing_file() {
     eventually("the near files to be open", || {
         (open(&site) == ["1000.wav", "800.wav", "900.wav"]).then_some(())
     });
-    sleep((begun - now()).max(0.0));
+    sleep(begun - now());
     site.send("/listener/xyz", &[95.into(), 0.into(), 0.into()]);
     eventually("the far one to take their place", || (open(&site) == ["1100.wav"]).then_some(()));
     let then = now() + LATENCY_S + 0.3;

@@ -171,7 +171,7 @@ fn run_leaves_an_external_node_to_be_driven_through_gains_out_with_its_own_trims
     site.spawn("run", site.command(&["run", "show.yaml", "--backend=sim"]));
     site.until("a", "playing");
     // It starts late, so that only the refresh can tell it.
-    sleep((site.begun() - now()).max(0.0));
+    sleep(site.begun() - now());
     site.spawn("x", site.command(&[&flags[..], &SIM].concat()));
     site.until_logged("x", "routes are coming");
     let playing = now() + 0.8;
@@ -179,7 +179,7 @@ fn run_leaves_an_external_node_to_be_driven_through_gains_out_with_its_own_trims
     assert!(site.get("/healthz", "").starts_with("HTTP/1.1 200"));
     let joining = site.node_command("x", &SIM).output().unwrap();
     assert_fails(&joining, 2, &["external"]);
-    sleep((playing + 0.5 - now()).max(0.0));
+    sleep(playing + 0.5 - now());
     assert!(site.end("run", Signal::SIGTERM).success());
     let ended = now() + 0.4;
     sleep(1.1);

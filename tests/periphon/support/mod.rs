@@ -50,8 +50,9 @@ pub fn write_show(folder: &Path, mut show: Value) {
     std::fs::write(folder.join("show.yaml"), show.to_string()).unwrap();
 }
 
+/// Callers sleep until a moment, which on a slow machine may have passed.
 pub fn sleep(seconds: f64) {
-    std::thread::sleep(Duration::from_secs_f64(seconds));
+    std::thread::sleep(Duration::from_secs_f64(seconds.max(0.0)));
 }
 
 /// Polls until there is a value. The patience is only a bound: nothing is judged by it.

@@ -143,7 +143,7 @@ impl Site {
 
     /// Stops a node once it has played past `until`, and reads what it played.
     pub fn recording(&mut self, name: &str, until: f64) -> Recording {
-        super::sleep((until + 0.1 - now()).max(0.0));
+        super::sleep(until + 0.1 - now());
         assert!(self.end(name, Signal::SIGTERM).success());
         Recording::read(&self.path().join(format!("{name}.wav")), self.rates[name])
     }
