@@ -2,26 +2,23 @@
 
 use std::sync::OnceLock;
 
-use super::products::{Bins, runs};
-use super::transform::Transform;
+use super::spectra::Spectra;
+use super::transform::{LONG, Transform};
 use crate::{BLOCK, Cpu};
 
-/// The partitions' lengths.
-const SIZES: [usize; 4] = [BLOCK, 4 * BLOCK, 16 * BLOCK, 64 * BLOCK];
+/// The partitions' lengths in the head and in the tail.
+const SIZES: [usize; 2] = [BLOCK, LONG];
+/// The first tap that long partitions can serve in time.
+const TAIL_START: usize = 2 * LONG - BLOCK;
+/// A filter of up to this many taps is all head, since a short tail would not repay its transforms.
+const LONGEST_HEAD: usize = 3 * LONG;
 
 static TRANSFORMS: [OnceLock<Transform>; SIZES.len()] = [const { OnceLock::new() }; SIZES.len()];
-
-/// The first tap that partitions of a size can serve in time.
-fn first_tap(size: usize) -> usize {
-    if size == BLOCK { 0 } else { 2 * size - BLOCK }
-}
 
 /// The partitions of one size.
 pub(super) struct Tier {
     pub size: usize,
-    pub count: usize,
-    /// For each run of bins, every partition's.
-    pub spectra: Vec<Bins>,
+    pub spectra: Spectra,
     pub transform: &'static Transform,
 }
 
@@ -33,22 +30,22 @@ pub struct Kernel {
 impl Kernel {
     /// Transforms the taps.
     pub fn new(taps: &[f32]) -> Self {
-        let tiers = SIZES.iter().enumerate().filter(|&(_, &size)| first_tap(size) < taps.len()).map(
-            |(index, &size)| {
-                let end = SIZES.get(index + 1).map_or(usize::MAX, |&next| first_tap(next)).min(taps.len());
-                let partitions = taps[first_tap(size)..end].chunks(size);
-                let (count, transform) =
-                    (partitions.len(), TRANSFORMS[index].get_or_init(|| Transform::new(size)));
-                let mut spectra = vec![Bins::ZERO; count * runs(size)];
-                let (mut padded, mut work) = (vec![0.0; size], transform.workspace());
-                for (partition, taps) in partitions.enumerate() {
-                    padded.fill(0.0);
-                    padded.iter_mut().zip(taps).for_each(|(padded, tap)| *padded = tap / size as f32);
-                    transform.forward(Cpu::best(), &padded, &mut work, &mut spectra[partition..], count);
-                }
-                Tier { size, count, spectra, transform }
-            },
-        );
-        Self { tiers: tiers.collect() }
+        let (head, tail) = taps.split_at(if taps.len() > LONGEST_HEAD { TAIL_START } else { taps.len() });
+        let tiers = [head, tail].into_iter().enumerate().filter(|(_, taps)| !taps.is_empty());
+        Self { tiers: tiers.map(|(index, taps)| Tier::new(index, taps)).collect() }
+    }
+}
+
+impl Tier {
+    fn new(index: usize, taps: &[f32]) -> Self {
+        let size = SIZES[index];
+        let transform = TRANSFORMS[index].get_or_init(|| Transform::new(size));
+        let (mut spectra, mut padded) = (Spectra::new(taps.len().div_ceil(size), size), vec![0.0; size]);
+        for (partition, taps) in taps.chunks(size).enumerate() {
+            padded.fill(0.0);
+            padded.iter_mut().zip(taps).for_each(|(padded, tap)| *padded = tap / size as f32);
+            transform.forward(Cpu::best(), &padded, spectra.get_mut(partition));
+        }
+        Self { size, spectra, transform }
     }
 }

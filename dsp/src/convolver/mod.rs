@@ -1,6 +1,6 @@
 //! Long FIR filters with no latency and an even load, by non-uniformly partitioned convolution.
 //!
-//! The head of a filter is cut into partitions of one block, and later parts into longer ones. A long
+//! The head of a filter is cut into partitions of one block, and its tail into longer ones. A long
 //! partition's result is not needed until it has had as many blocks to work in as it spans, so each block
 //! does an equal share. No other thread is involved.
 //!
@@ -12,6 +12,7 @@
 mod kernel;
 mod products;
 mod round;
+mod spectra;
 mod transform;
 
 use std::sync::Arc;

@@ -1,77 +1,83 @@
 //! The sums of products of spectra, where a convolver spends its time.
+//!
+//! Fetching the spectra takes longer than multiplying them. So all that the past adds to the next several results
+//! is summed in one pass, and each of those then needs only the inputs that have come since.
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use pulp::{Simd, WithSimd};
 
-use super::kernel::Tier;
-use crate::cpu::{load, store};
+use super::spectra::{Complex, LANES, Spectra};
 
-pub(super) const LANES: usize = 16;
+/// How many results a pass through the past serves. Their sums fill the registers of AVX2.
+pub(super) const AHEAD: usize = 6;
 
-/// How many runs of bins a partition's spectrum has.
-pub(super) fn runs(size: usize) -> usize {
-    size / LANES
-}
+/// How many ages a pass takes at once. A processor fetches ahead along only so many spectra.
+pub(super) const AGES: usize = 4;
 
-/// A run of bins, with real and imaginary parts apart, as vectors want them.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(super) struct Bins {
-    pub re: [f32; LANES],
-    pub im: [f32; LANES],
-}
-
-impl Bins {
-    pub const ZERO: Self = Self { re: [0.0; LANES], im: [0.0; LANES] };
-}
-
-/// An input's last spectra, laid out as a tier's are. `newest` moves backward, round and round.
+/// An input's last spectra. `newest` moves backward, round and round.
 pub(super) struct History {
-    pub spectra: Vec<Bins>,
-    pub depth: usize,
+    pub spectra: Spectra,
     pub newest: usize,
     /// How many of them have come since it was last silent throughout.
     pub valid: usize,
 }
 
-/// For some runs of bins, the sum over filters and partitions of the filter's spectrum times its input's of
-/// that age.
-pub(super) struct Products<'a, T> {
+/// For each of `N` results, the sum over filters and `ages` of an input's spectrum of that
+/// age times the filter's partition that will then meet it.
+pub(super) struct Products<'a, T, const N: usize> {
     pub terms: T,
-    pub runs: Range<usize>,
-    pub spectrum: &'a mut [Bins],
+    pub ages: Range<usize>,
+    pub sums: &'a mut Spectra,
+    /// Where the first result goes in `sums`, and where what it is added to is, if anything.
+    pub first: usize,
+    pub onto: Option<usize>,
 }
 
-impl<'a, T: Iterator<Item = (&'a Tier, &'a History)> + Clone> WithSimd for Products<'_, T> {
+impl<'a, T, const N: usize> WithSimd for Products<'_, T, N>
+where
+    T: Iterator<Item = (&'a Spectra, &'a History)> + Clone,
+{
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for run in self.runs {
-            let sum = &mut self.spectrum[run];
-            for vector in 0..LANES / S::F32_LANES {
-                let at = vector * S::F32_LANES;
-                // Four sums, so that no multiply-add waits for the one before it.
-                let [mut rr, mut ii, mut ri, mut ir] = [simd.splat_f32s(0.0); 4];
-                for (tier, history) in self.terms.clone() {
-                    let filter = &tier.spectra[run * tier.count..][..tier.count.min(history.valid)];
-                    let (older, newer) =
-                        history.spectra[run * history.depth..][..history.depth].split_at(history.newest);
-                    let (first, rest) = filter.split_at(newer.len().min(filter.len()));
-                    for (filter, input) in [(first, newer), (rest, older)] {
-                        for (h, x) in filter.iter().zip(input) {
-                            let (hr, hi) = (load::<S>(&h.re, at), load::<S>(&h.im, at));
-                            let (xr, xi) = (load::<S>(&x.re, at), load::<S>(&x.im, at));
-                            (rr, ii) = (simd.mul_add_e_f32s(hr, xr, rr), simd.mul_add_e_f32s(hi, xi, ii));
-                            (ri, ir) = (simd.mul_add_e_f32s(hr, xi, ri), simd.mul_add_e_f32s(hi, xr, ir));
+        let (stride, zero) = (self.sums.stride, simd.splat_f32s(0.0));
+        for run in 0..stride - 1 {
+            for at in (0..LANES / S::F32_LANES).map(|vector| vector * S::F32_LANES) {
+                let mut sums = [(zero, zero); N];
+                if let Some(onto) = self.onto {
+                    for (later, sum) in sums.iter_mut().enumerate() {
+                        *sum = self.sums.bins[(onto + later) * stride + run].get::<S>(at);
+                    }
+                }
+                for (filter, history) in self.terms.clone() {
+                    let inputs = &history.spectra.bins[..];
+                    let mut place = (history.newest + self.ages.start) * stride + run;
+                    for age in self.ages.start..self.ages.end.min(filter.count).min(history.valid) {
+                        place = if place < inputs.len() { place } else { place - inputs.len() };
+                        let input = inputs[place].get::<S>(at);
+                        place += stride;
+                        for (later, sum) in sums.iter_mut().enumerate() {
+                            let Some(partition) = filter.bins.get((age + later) * stride + run) else {
+                                break;
+                            };
+                            *sum = multiply_add(simd, partition.get::<S>(at), input, *sum);
                         }
                     }
                 }
-                store::<S>(&mut sum.re, at, simd.sub_f32s(rr, ii));
-                store::<S>(&mut sum.im, at, simd.add_f32s(ri, ir));
+                for (later, sum) in sums.into_iter().enumerate() {
+                    self.sums.bins[(self.first + later) * stride + run].put::<S>(at, sum);
+                }
             }
         }
     }
+}
+
+#[inline(always)]
+fn multiply_add<S: Simd>(simd: S, h: Complex<S>, x: Complex<S>, sum: Complex<S>) -> Complex<S> {
+    (
+        simd.mul_add_e_f32s(h.1, simd.neg_f32s(x.1), simd.mul_add_e_f32s(h.0, x.0, sum.0)),
+        simd.mul_add_e_f32s(h.1, x.0, simd.mul_add_e_f32s(h.0, x.1, sum.1)),
+    )
 }

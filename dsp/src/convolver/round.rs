@@ -1,7 +1,8 @@
 //! The work for partitions of one size, spread over the blocks that one of them spans.
 
-use super::products::{Bins, History, Products, runs};
-use super::transform::{Transform, Workspace};
+use super::products::{AGES, AHEAD, History, Products};
+use super::spectra::Spectra;
+use super::transform::Transform;
 use super::{Input, Path};
 use crate::{BLOCK, Block, Cpu, Span};
 
@@ -9,6 +10,11 @@ use crate::{BLOCK, Block, Cpu, Span};
 struct Sum {
     output: usize,
     paths: Vec<Path>,
+    /// What the past adds to each of the next results, unless the filters are too short for that to pay.
+    spectra: Spectra,
+    /// Whose turn it is among those, and whether they hold anything.
+    turn: usize,
+    primed: bool,
     /// One is played while the other is made.
     results: [Vec<f32>; 2],
     sounding: [bool; 2],
@@ -21,43 +27,52 @@ pub(super) struct Round {
     /// For each input.
     histories: Vec<History>,
     sums: Vec<Sum>,
+    /// How many pieces a sum's work comes in: its pass through the past, and last its finish.
+    pieces: usize,
     /// Which of the round's blocks comes next, and which of the results is being made.
     step: usize,
     making: usize,
-    work: Workspace,
 }
 
 impl Round {
     /// None if no path reaches this tier.
     pub fn new(paths: &[Path], tier: usize, phase: usize) -> Option<Self> {
         let model = paths.iter().find_map(|path| path.kernel.tiers.get(tier))?;
-        let (size, mut depths, mut sums) = (model.size, Vec::new(), Vec::<Sum>::new());
-        for (path, own) in paths.iter().filter_map(|path| Some((path, path.kernel.tiers.get(tier)?))) {
+        let (size, count) = (model.size, |path: &Path| Some(path.kernel.tiers.get(tier)?.spectra.count));
+        let (mut depths, mut outputs) = (Vec::new(), Vec::<Vec<Path>>::new());
+        for (path, count) in paths.iter().filter_map(|path| Some((path, count(path)?))) {
             depths.resize(depths.len().max(path.input + 1), 0);
-            depths[path.input] = own.count.max(depths[path.input]);
-            match sums.iter_mut().find(|sum| sum.output == path.output) {
-                Some(sum) => sum.paths.push(path.clone()),
-                None => sums.push(Sum {
-                    output: path.output,
-                    paths: vec![path.clone()],
-                    results: [(); 2].map(|()| vec![0.0; size]),
-                    sounding: [false; 2],
-                }),
+            depths[path.input] = count.max(depths[path.input]);
+            match outputs.iter_mut().find(|paths| paths[0].output == path.output) {
+                Some(paths) => paths.push(path.clone()),
+                None => outputs.push(vec![path.clone()]),
             }
         }
-        let history =
-            |depth| History { spectra: vec![Bins::ZERO; depth * runs(size)], depth, newest: 0, valid: 0 };
+        let sum = |(index, paths): (usize, Vec<Path>)| {
+            let turns = if paths.iter().any(|path| count(path) > Some(AHEAD)) { AHEAD } else { 1 };
+            Sum {
+                output: paths[0].output,
+                paths,
+                // The head is finished once for each span, so that needs a place of its own.
+                spectra: Spectra::new(turns + usize::from(turns > 1 && size == BLOCK), size),
+                turn: (phase + index) % turns,
+                primed: false,
+                results: [(); 2].map(|()| vec![0.0; size]),
+                sounding: [false; 2],
+            }
+        };
+        let history = |depth| History { spectra: Spectra::new(depth, size), newest: 0, valid: 0 };
         Some(Self {
             tier,
             size,
             transform: model.transform,
+            pieces: depths.iter().max().map_or(0, |depth| (depth - 1).div_ceil(AGES)) + 1,
             histories: depths.into_iter().map(history).collect(),
-            sums,
+            sums: outputs.into_iter().enumerate().map(sum).collect(),
             // A round's last transform and the next one's first are neighbours, so a stride of three keeps
             // convolvers apart.
             step: 3 * phase % (size / BLOCK),
             making: 0,
-            work: model.transform.workspace(),
         })
     }
 
@@ -66,16 +81,16 @@ impl Round {
     }
 
     pub fn takes(&self, input: usize) -> bool {
-        self.histories.get(input).is_some_and(|history| history.depth > 0)
+        self.histories.get(input).is_some_and(|history| history.spectra.count > 0)
     }
 
     /// Adds a span to `outputs`, and with a block's last does that block's share of the work.
     pub fn step(&mut self, cpu: Cpu, inputs: &[Input], outputs: &mut [Block], span: Span) {
-        let (step, steps, all) = (self.step, self.size / BLOCK, self.sums.len() * runs(self.size));
+        let (step, steps, all) = (self.step, self.size / BLOCK, self.sums.len() * self.pieces);
         if steps == 1 {
             // The head is played as soon as it is made.
             self.take(cpu, inputs, span);
-            self.multiply(cpu, 0, all);
+            (0..all).for_each(|piece| self.multiply(cpu, piece, span));
             return self.play(cpu, self.making, 0, outputs, span);
         }
         self.play(cpu, self.making ^ 1, step * BLOCK, outputs, span);
@@ -84,7 +99,8 @@ impl Round {
         }
         match step.checked_sub(1) {
             None => self.take(cpu, inputs, Span::WHOLE),
-            Some(share) => self.multiply(cpu, all * share / (steps - 1), all * step / (steps - 1)),
+            Some(share) => (all * share / (steps - 1)..all * step / (steps - 1))
+                .for_each(|piece| self.multiply(cpu, piece, Span::WHOLE)),
         }
         self.step = (step + 1) % steps;
         self.making ^= usize::from(self.step == 0);
@@ -107,50 +123,60 @@ impl Round {
 
     /// Takes the spectrum of each input up to the end of the span. It replaces that of an earlier span of the block.
     fn take(&mut self, cpu: Cpu, inputs: &[Input], span: Span) {
-        for (history, input) in self.histories.iter_mut().zip(inputs).filter(|(history, _)| history.depth > 0)
-        {
-            if input.quiet >= (history.depth + 1) * self.size {
+        if span.is_first() {
+            for sum in self.sums.iter_mut().filter(|sum| sum.looks_ahead()) {
+                sum.turn = (sum.turn + 1) % AHEAD;
+            }
+        }
+        for (history, input) in self.histories.iter_mut().zip(inputs) {
+            let depth = history.spectra.count;
+            if depth == 0 || input.quiet >= (depth + 1) * self.size {
                 history.valid = 0;
                 continue;
             }
             if span.is_first() || history.valid == 0 {
-                history.newest = (history.newest + history.depth - 1) % history.depth;
-                history.valid = history.depth.min(history.valid + 1);
+                history.newest = history.newest.checked_sub(1).unwrap_or(depth - 1);
+                history.valid = depth.min(history.valid + 1);
             }
             let samples = input.tape.last(2 * self.size - BLOCK + span.end);
-            self.transform.forward(
-                cpu,
-                samples,
-                &mut self.work,
-                &mut history.spectra[history.newest..],
-                history.depth,
-            );
+            self.transform.forward(cpu, samples, history.spectra.get_mut(history.newest));
         }
     }
 
-    /// Works on the runs of bins from `first` to `end`, counted through all sums.
-    fn multiply(&mut self, cpu: Cpu, mut first: usize, end: usize) {
-        let (each, tier, histories) = (runs(self.size), self.tier, &self.histories);
-        while first < end {
-            let (sum, from) = (&mut self.sums[first / each], first % each);
-            let until = each.min(from + end - first);
-            first += until - from;
-            let terms = sum.paths.iter().map(|path| (&path.kernel.tiers[tier], &histories[path.input]));
-            let terms = terms.filter(|(_, history)| history.valid > 0);
-            sum.sounding[self.making] = false;
-            if terms.clone().next().is_none() {
-                continue;
-            }
-            cpu.run(Products { terms, runs: from..until, spectrum: &mut self.work.spectrum });
-            if until == each {
-                self.transform.inverse(cpu, &mut self.work, &mut sum.results[self.making]);
-                sum.sounding[self.making] = true;
-            }
+    /// Does one piece of the work, counted through all sums.
+    fn multiply(&mut self, cpu: Cpu, piece: usize, span: Span) {
+        let (sum, piece) = (&mut self.sums[piece / self.pieces], piece % self.pieces);
+        let (looks_ahead, is_last) = (sum.looks_ahead(), piece + 1 == self.pieces);
+        if !is_last && !(looks_ahead && sum.turn == 0 && span.is_first()) {
+            return;
         }
+        let (tier, histories) = (self.tier, &self.histories);
+        let terms = sum.paths.iter().map(|path| (&path.kernel.tiers[tier].spectra, &histories[path.input]));
+        let (terms, sums) = (terms.filter(|(_, history)| history.valid > 0), &mut sum.spectra);
+        let sounding = terms.clone().next().is_some();
+        if !sounding {
+            sum.primed = false;
+        } else if is_last {
+            let ages = 0..if looks_ahead { sum.turn + 1 } else { AHEAD };
+            let first = if sums.count > AHEAD { AHEAD } else { sum.turn };
+            cpu.run(Products::<_, 1> { terms, ages, sums, first, onto: sum.primed.then_some(sum.turn) });
+            self.transform.inverse(cpu, sums.get_mut(first), &mut sum.results[self.making]);
+        } else {
+            let ages = 1 + piece * AGES..1 + (piece + 1) * AGES;
+            cpu.run(Products::<_, AHEAD> { terms, ages, sums, first: 0, onto: (piece > 0).then_some(0) });
+            sum.primed = true;
+        }
+        sum.sounding[self.making] = sounding;
     }
 
     pub fn clear(&mut self) {
         self.histories.iter_mut().for_each(|history| history.valid = 0);
-        self.sums.iter_mut().for_each(|sum| sum.sounding = [false; 2]);
+        self.sums.iter_mut().for_each(|sum| (sum.primed, sum.sounding) = (false, [false; 2]));
+    }
+}
+
+impl Sum {
+    fn looks_ahead(&self) -> bool {
+        self.spectra.count > 1
     }
 }

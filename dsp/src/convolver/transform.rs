@@ -11,27 +11,23 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use pulp::{Simd, WithSimd};
 
-use super::products::{Bins, LANES};
-use crate::Cpu;
-use crate::cpu::{load, store};
+use super::spectra::{Bins, Complex, LANES};
 use crate::transpose::SIDE;
+use crate::{BLOCK, Cpu};
+
+/// The longer of the two sizes of partition. The other is a block.
+pub(super) const LONG: usize = 16 * BLOCK;
 
 /// The roots that split a modulus in two, and each half in two again.
 type Roots = [Bins; 3];
 
-/// For partitions of one size, which is a power of 4 from 256 up.
+/// For partitions of one size, which must be a power of 4.
 pub(super) struct Transform {
     runs: usize,
     /// The passes, each with the roots of every factor so far. These make a factor for each lane.
     early: Vec<Vec<Roots>>,
     /// These work on all of those at once, each in its own lane.
     late: Vec<Vec<Roots>>,
-}
-
-/// The room that a [`Transform`] works in.
-pub(super) struct Workspace {
-    pub spectrum: Vec<Bins>,
-    samples: Vec<Bins>,
 }
 
 /// The passes that split moduli, given by their angles, into so many factors each, and the angles of those.
@@ -57,48 +53,45 @@ impl Transform {
         Self { runs, early, late: plan(std::array::from_fn(|lane| factors[lane][0]), runs).0 }
     }
 
-    pub fn workspace(&self) -> Workspace {
-        Workspace { spectrum: vec![Bins::ZERO; self.runs], samples: vec![Bins::ZERO; self.runs] }
-    }
-
-    /// Writes the spectrum of two partitions' worth of samples into every `stride`th of `runs`. The second may
-    /// end early, and is then silent from there on.
-    pub fn forward(&self, cpu: Cpu, samples: &[f32], work: &mut Workspace, runs: &mut [Bins], stride: usize) {
+    /// Writes the spectrum of two partitions' worth of samples. The second may end early, and is then silent from
+    /// there on.
+    pub fn forward(&self, cpu: Cpu, samples: &[f32], spectrum: &mut [Bins]) {
         let (first, second) = samples.as_chunks().0.split_at(self.runs);
-        cpu.vectorize(
-            #[inline(always)]
-            || {
-                for (at, (run, re)) in work.samples.iter_mut().zip(first).enumerate() {
-                    *run = Bins { re: *re, im: *second.get(at).unwrap_or(&[0.0; LANES]) };
-                }
-            },
-        );
-        cpu.run(Passes::<true> { passes: &self.early, runs: &mut work.samples });
-        self.turn::<true>(cpu, &work.samples, &mut work.spectrum);
-        cpu.run(Passes::<true> { passes: &self.late, runs: &mut work.spectrum });
-        cpu.vectorize(
-            #[inline(always)]
-            || {
-                for (at, run) in work.spectrum.iter().enumerate() {
-                    runs[at * stride] = *run;
-                }
-            },
-        );
+        self.with_room(|room| {
+            cpu.vectorize(
+                #[inline(always)]
+                || {
+                    for (at, (run, re)) in room.iter_mut().zip(first).enumerate() {
+                        *run = Bins { re: *re, im: *second.get(at).unwrap_or(&[0.0; LANES]) };
+                    }
+                },
+            );
+            cpu.run(Passes::<true> { passes: &self.early, runs: room });
+            self.turn::<true>(cpu, room, spectrum);
+        });
+        cpu.run(Passes::<true> { passes: &self.late, runs: spectrum });
     }
 
-    /// Writes the second half of the signal whose spectrum is in the workspace, larger by the partition's size.
-    pub fn inverse(&self, cpu: Cpu, work: &mut Workspace, out: &mut [f32]) {
-        cpu.run(Passes::<false> { passes: &self.late, runs: &mut work.spectrum });
-        self.turn::<false>(cpu, &work.spectrum, &mut work.samples);
-        cpu.run(Passes::<false> { passes: &self.early, runs: &mut work.samples });
-        cpu.vectorize(
-            #[inline(always)]
-            || {
-                for (out, run) in out.as_chunks_mut().0.iter_mut().zip(&work.samples) {
-                    *out = run.im;
-                }
-            },
-        );
+    /// Writes the second half of a spectrum's signal, larger by the partition's size, and spoils the spectrum.
+    pub fn inverse(&self, cpu: Cpu, spectrum: &mut [Bins], out: &mut [f32]) {
+        cpu.run(Passes::<false> { passes: &self.late, runs: spectrum });
+        self.with_room(|room| {
+            self.turn::<false>(cpu, spectrum, room);
+            cpu.run(Passes::<false> { passes: &self.early, runs: room });
+            cpu.vectorize(
+                #[inline(always)]
+                || out.as_chunks_mut().0.iter_mut().zip(&*room).for_each(|(out, run)| *out = run.im),
+            );
+        });
+    }
+
+    /// Lends room on the stack, which unlike a convolver's own memory is always in the cache.
+    fn with_room(&self, work: impl FnOnce(&mut [Bins])) {
+        #[inline(never)]
+        fn of<const RUNS: usize>(work: impl FnOnce(&mut [Bins])) {
+            work(&mut [Bins::ZERO; RUNS]);
+        }
+        if self.runs == BLOCK / LANES { of::<{ BLOCK / LANES }>(work) } else { of::<{ LONG / LANES }>(work) }
     }
 
     /// Moves each factor's remainder from a stretch of runs into a lane of all of them, or back.
@@ -146,9 +139,9 @@ impl<const FORWARD: bool> WithSimd for Passes<'_, FORWARD> {
                 (d, rest) = rest.split_at_mut(quarter);
                 for run in 0..quarter {
                     for at in (0..LANES / S::F32_LANES).map(|vector| vector * S::F32_LANES) {
-                        let (w, u, v) = (get::<S>(whole, at), get::<S>(first, at), get::<S>(second, at));
-                        let (mut p, mut q) = (get::<S>(&a[run], at), get::<S>(&b[run], at));
-                        let (mut r, mut s) = (get::<S>(&c[run], at), get::<S>(&d[run], at));
+                        let (w, u, v) = (whole.get::<S>(at), first.get::<S>(at), second.get::<S>(at));
+                        let (mut p, mut q) = (a[run].get::<S>(at), b[run].get::<S>(at));
+                        let (mut r, mut s) = (c[run].get::<S>(at), d[run].get::<S>(at));
                         if FORWARD {
                             ((p, r), (q, s)) = (split(simd, p, r, w), split(simd, q, s, w));
                             ((p, q), (r, s)) = (split(simd, p, q, u), split(simd, r, s, v));
@@ -156,29 +149,15 @@ impl<const FORWARD: bool> WithSimd for Passes<'_, FORWARD> {
                             ((p, q), (r, s)) = (join(simd, p, q, u), join(simd, r, s, v));
                             ((p, r), (q, s)) = (join(simd, p, r, w), join(simd, q, s, w));
                         }
-                        put::<S>(&mut a[run], at, p);
-                        put::<S>(&mut b[run], at, q);
-                        put::<S>(&mut c[run], at, r);
-                        put::<S>(&mut d[run], at, s);
+                        a[run].put::<S>(at, p);
+                        b[run].put::<S>(at, q);
+                        c[run].put::<S>(at, r);
+                        d[run].put::<S>(at, s);
                     }
                 }
             }
         }
     }
-}
-
-/// Real and imaginary parts.
-type Complex<S> = (<S as Simd>::f32s, <S as Simd>::f32s);
-
-#[inline(always)]
-fn get<S: Simd>(bins: &Bins, at: usize) -> Complex<S> {
-    (load::<S>(&bins.re, at), load::<S>(&bins.im, at))
-}
-
-#[inline(always)]
-fn put<S: Simd>(bins: &mut Bins, at: usize, (re, im): Complex<S>) {
-    store::<S>(&mut bins.re, at, re);
-    store::<S>(&mut bins.im, at, im);
 }
 
 #[inline(always)]
