@@ -7,6 +7,7 @@
 mod convert;
 mod decode;
 mod error;
+mod held;
 mod reader;
 mod repeat;
 mod stream;

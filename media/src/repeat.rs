@@ -1,20 +1,19 @@
 //! A file's samples in runs of any length, once or for ever.
 
+use std::sync::Arc;
+
 use crate::decode::Decoder;
 use crate::error::Fault;
-
-/// A loop of up to this many frames plays from memory, since restarting a decoder every few
-/// frames would cost more than everything else.
-const SHORT_LOOP: usize = 16_384;
+use crate::held;
 
 pub struct Repeater {
     decoder: Decoder,
     looped: bool,
     block: Vec<f32>,
-    /// How much of `block` has been read.
+    /// All of a short loop, which is read in place of `block`.
+    whole: Option<Arc<Vec<f32>>>,
+    /// How much of that has been read.
     used: usize,
-    /// Whether `block` is the whole file.
-    whole: bool,
     /// Whether nothing has been read since the start.
     fresh: bool,
     /// In frames, once it has been measured.
@@ -24,18 +23,12 @@ pub struct Repeater {
 impl Repeater {
     /// Decodes the start of the file, which proves that it has one.
     pub fn new(mut decoder: Decoder, looped: bool) -> Result<Self, Fault> {
-        let (mut block, mut more) = (Vec::new(), Vec::new());
+        let mut block = Vec::new();
         decoder.next(&mut block)?;
         if block.is_empty() {
             return Err(Fault::Empty);
         }
-        let may_be_short = decoder.info().frames.is_none_or(|frames| frames <= SHORT_LOOP as u64);
-        let mut whole = false;
-        while looped && may_be_short && !whole && block.len() <= SHORT_LOOP * decoder.channels() {
-            decoder.next(&mut more)?;
-            block.extend(&more);
-            whole = more.is_empty();
-        }
+        let whole = if looped { held::whole(&mut decoder, &mut block)? } else { None };
         Ok(Self { decoder, looped, block, used: 0, whole, fresh: true, length: None })
     }
 
@@ -44,20 +37,24 @@ impl Repeater {
         self.fresh = false;
         let mut done = 0;
         while done < out.len() {
-            if self.used == self.block.len() && !self.refill()? {
+            if self.used == self.samples().len() && !self.refill()? {
                 break;
             }
-            let count = (out.len() - done).min(self.block.len() - self.used);
-            out[done..done + count].copy_from_slice(&self.block[self.used..self.used + count]);
+            let count = (out.len() - done).min(self.samples().len() - self.used);
+            out[done..done + count].copy_from_slice(&self.samples()[self.used..self.used + count]);
             self.used += count;
             done += count;
         }
         Ok(done)
     }
 
+    fn samples(&self) -> &[f32] {
+        self.whole.as_deref().unwrap_or(&self.block)
+    }
+
     fn rewind(&mut self) -> Result<(), Fault> {
         self.used = 0;
-        if self.whole || self.fresh {
+        if self.fresh {
             return Ok(());
         }
         self.block.clear();
@@ -66,9 +63,9 @@ impl Repeater {
 
     /// Goes to any frame. A loop wraps, and otherwise there is nothing past the end.
     pub fn seek(&mut self, frame: u128) -> Result<(), Fault> {
-        if self.whole {
+        if let Some(whole) = &self.whole {
             let channels = self.decoder.channels();
-            self.used = (frame % (self.block.len() / channels) as u128) as usize * channels;
+            self.used = (frame % (whole.len() / channels) as u128) as usize * channels;
             return Ok(());
         }
         if frame == 0 {
@@ -84,7 +81,7 @@ impl Repeater {
 
     /// Finds the length, which also does the slow part of any later seek. A seek or rewind must follow.
     pub fn measure(&mut self) -> Result<(), Fault> {
-        if !self.whole && self.length.is_none() {
+        if self.whole.is_none() && self.length.is_none() {
             (self.used, self.fresh) = (0, false);
             self.block.clear();
             self.length = Some(self.decoder.measure()?);
@@ -101,14 +98,14 @@ impl Repeater {
 
     fn refill(&mut self) -> Result<bool, Fault> {
         self.used = 0;
-        if !self.whole {
+        if self.whole.is_none() {
             self.decode()?;
             if self.block.is_empty() && self.looped {
                 self.decoder.rewind()?;
                 self.decode()?;
             }
         }
-        Ok(!self.block.is_empty())
+        Ok(!self.samples().is_empty())
     }
 
     fn decode(&mut self) -> Result<(), Fault> {

@@ -15,10 +15,18 @@ use crate::error::Fault;
 #[derive(Clone)]
 pub struct Bytes {
     file: Arc<File>,
-    /// The whole file's length and time of change when it was opened.
-    stamp: (u64, i64, i64),
+    /// As it was when it was opened.
+    pub stamp: Stamp,
     start: u64,
     len: u64,
+}
+
+/// Tells a file from any other that is open, and from what it was before a change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Stamp {
+    inode: (u64, u64),
+    len: u64,
+    changed: (i64, i64),
 }
 
 impl Bytes {
@@ -35,8 +43,8 @@ impl Bytes {
         }
         let file = File::open(path)?;
         match stamp(&file)? {
-            (0, ..) => Err(Fault::Empty),
-            stamp => Ok(Self { file: Arc::new(file), stamp, start: 0, len: stamp.0 }),
+            Stamp { len: 0, .. } => Err(Fault::Empty),
+            stamp => Ok(Self { file: Arc::new(file), stamp, start: 0, len: stamp.len }),
         }
     }
 
@@ -53,7 +61,7 @@ impl Bytes {
     pub fn fill(&self, at: u64, out: &mut [u8]) -> io::Result<()> {
         let read = self.file.read_exact_at(out, self.start + at);
         // Another file's bytes, read by this one's header, can be noise at full scale.
-        if stamp(&self.file)? == self.stamp {
+        if (Stamp { inode: self.stamp.inode, ..stamp(&self.file)? }) == self.stamp {
             read
         } else {
             Err(io::Error::other("it was overwritten while it played"))
@@ -74,8 +82,13 @@ impl Bytes {
     }
 }
 
-fn stamp(file: &File) -> io::Result<(u64, i64, i64)> {
-    file.metadata().map(|found| (found.len(), found.mtime(), found.mtime_nsec()))
+fn stamp(file: &File) -> io::Result<Stamp> {
+    let found = file.metadata()?;
+    Ok(Stamp {
+        inode: (found.dev(), found.ino()),
+        len: found.len(),
+        changed: (found.mtime(), found.mtime_nsec()),
+    })
 }
 
 /// An unsigned number of up to eight bytes, in either order.

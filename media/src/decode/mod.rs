@@ -16,7 +16,7 @@ use std::path::Path;
 
 use crate::error::Fault;
 use crate::{MAX_CHANNELS, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE};
-use bytes::Bytes;
+use bytes::{Bytes, Stamp};
 use packets::Packets;
 use pcm::Pcm;
 use sniff::Container;
@@ -67,6 +67,10 @@ impl Pick {
     }
 }
 
+/// Decoders with the same one give the same samples.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Identity(Stamp, Pick);
+
 /// An open file, read a block at a time.
 pub enum Decoder {
     Pcm(Pcm),
@@ -91,6 +95,13 @@ impl Decoder {
         match self {
             Self::Pcm(pcm) => pcm.info,
             Self::Packets(packets) => packets.info,
+        }
+    }
+
+    pub fn identity(&self) -> Identity {
+        match self {
+            Self::Pcm(pcm) => Identity(pcm.bytes.stamp, pcm.pick),
+            Self::Packets(packets) => Identity(packets.bytes.stamp, packets.pick),
         }
     }
 

@@ -49,7 +49,7 @@ pub struct Layout {
 
 pub struct Pcm {
     pub info: Info,
-    bytes: Bytes,
+    pub bytes: Bytes,
     layout: Layout,
     pub pick: Pick,
     frames: u64,

@@ -25,7 +25,7 @@ const PATIENCE: usize = 1000;
 
 pub struct Packets {
     pub info: Info,
-    bytes: Bytes,
+    pub bytes: Bytes,
     container: Container,
     pub pick: Pick,
     format: Box<dyn FormatReader>,
