@@ -19,7 +19,8 @@ pub struct Offline {
     nodes: Vec<Option<Unclocked>>,
     /// Frames of the renderers' latency still to be left out.
     skip: usize,
-    interleaved: Vec<f32>,
+    /// In blocks for the sake of their alignment.
+    interleaved: Vec<Block>,
     /// How long each block takes, if that is wanted.
     pub timing: Option<Timing>,
 }
@@ -42,7 +43,7 @@ impl Offline {
         let skip = nodes.iter().flatten().next().map_or(0, Unclocked::latency)
             + array.filter_latency_frames()
             + headset.map_or(0, |headset| headset.latency_frames);
-        let interleaved = vec![0.0; BLOCK * places.len()];
+        let interleaved = vec![Block::SILENCE; places.len()];
         Ok(Self { cpu: Cpu::best(), timing: None, places, rehearsal, nodes, skip, interleaved })
     }
 
@@ -72,10 +73,10 @@ impl Offline {
             let Place { node, target } = places[column];
             nodes[node].as_ref().map_or(&Block::SILENCE, |node| node.output(target))
         };
-        self.cpu.interleave(channel, &mut self.interleaved);
+        let frames = self.cpu.interleave(channel, &mut self.interleaved);
         let skipped = self.skip.min(BLOCK);
         self.skip -= skipped;
-        Ok(&self.interleaved[skipped * places.len()..])
+        Ok(&frames[skipped * places.len()..])
     }
 }
 

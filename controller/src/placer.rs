@@ -20,6 +20,7 @@ pub enum Pose {
 }
 
 impl Pose {
+    #[inline(always)]
     pub(crate) fn turn_left(self, radians: f64) -> Self {
         match self {
             Self::At(position) => Self::At(turn_left(position, radians)),

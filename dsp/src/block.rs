@@ -54,11 +54,14 @@ impl Cpu {
     }
 
     /// Turns NaN and infinite samples into silence, and returns the peak of the result.
+    #[inline]
     pub fn sanitize(self, samples: &mut [f32]) -> f32 {
         let peak = self.peak(samples);
-        if peak <= LARGEST {
-            return peak;
-        }
+        if peak <= LARGEST { peak } else { self.mend(samples) }
+    }
+
+    #[cold]
+    fn mend(self, samples: &mut [f32]) -> f32 {
         for sample in &mut *samples {
             *sample = if sample.is_finite() { sample.clamp(-LARGEST, LARGEST) } else { 0.0 };
         }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use pulp::{Simd, WithSimd};
 
-use crate::shift::{PIECE, Shift};
+use crate::shift::Shift;
 use crate::sinc::{self, Sinc};
 use crate::{BLOCK, Block, Cpu, Ramp, Span, Tape};
 
@@ -80,7 +80,7 @@ impl Delay {
         // A delay that is whole but for rounding should pass samples untouched.
         let frames = if (frames - frames.round()).abs() < 1e-6 { frames.round() } else { frames };
         let length = frames.ceil() as usize + TAPS;
-        Self(if frames % PIECE as f64 == 0.0 && length <= BLOCK {
+        Self(if frames.fract() == 0.0 && length <= BLOCK {
             Store::Short(Shift::new(frames as usize + REACH))
         } else {
             Store::Long { sinc: interpolator(), tape: Tape::new(length + BLOCK), length, frames }
@@ -90,7 +90,7 @@ impl Delay {
     /// Delays the next span in place.
     pub fn process(&mut self, cpu: Cpu, block: &mut Block, span: Span) {
         match &mut self.0 {
-            Store::Short(shift) => shift.process(cpu, &mut block[span.frames()]),
+            Store::Short(shift) => shift.process(&mut block[span.frames()]),
             Store::Long { sinc, tape, length, frames } => {
                 tape.push(&block[span.frames()]);
                 let (line, frames) = (tape.last(*length + span.frames().len()), Ramp::steady(*frames));

@@ -113,7 +113,7 @@ impl Limiter {
         let is_loud =
             peak.max(std::mem::replace(&mut self.last_peak, peak)) * self.between.overshoot > self.ceiling;
         let peaks = is_loud.then(|| cpu.run(StepPeaks { between: self.between, before: &self.shift, block }));
-        self.shift.process(cpu, block);
+        self.shift.process(block);
 
         let at_rest = self.needed == [1.0; 2] && self.gain == 1.0;
         if at_rest && peaks.iter().flatten().all(|&peak| peak <= self.ceiling) {
@@ -173,7 +173,7 @@ impl WithSimd for StepPeaks<'_> {
         let mut peaks = [0u32; BLOCK];
         let mut values = Block::SILENCE;
         let (values, mut line) = (&mut values[..self.block.len()], [0.0; TAPS + BLOCK]);
-        self.before.recall(&mut line[..TAPS]);
+        line[..TAPS].copy_from_slice(self.before.last(TAPS));
         line[TAPS..][..values.len()].copy_from_slice(self.block);
         values.copy_from_slice(&line[REACH..][..self.block.len()]);
         for phase in 0..OVERSAMPLING {

@@ -34,26 +34,44 @@ impl Cpu {
         each(squares, read, write, |rows| std::array::from_fn(|column| rows.map(|row| row[column])));
     }
 
-    /// From a block for each channel to frames, as files hold them. `frames` has room for just that.
-    pub fn interleave<'a>(self, channel: impl Fn(usize) -> &'a Block, frames: &mut [f32]) {
-        let width = frames.len() / BLOCK;
-        for first in (0..width / SIDE).map(|group| group * SIDE) {
-            let blocks: [&[Row; BLOCK / SIDE]; SIDE] =
-                std::array::from_fn(|k| bytemuck::cast_ref(channel(first + k)));
-            self.transpose(
-                BLOCK / SIDE,
-                #[inline(always)]
-                |square, row| blocks[row][square],
-                #[inline(always)]
-                |square, row, samples| {
-                    frames[(square * SIDE + row) * width + first..][..SIDE].copy_from_slice(&samples)
-                },
-            );
-        }
-        for column in width - width % SIDE..width {
+    /// From a block for each channel to frames, as files hold them. `room` has as many blocks.
+    pub fn interleave<'a>(self, channel: impl Fn(usize) -> &'a Block, room: &mut [Block]) -> &[f32] {
+        let (width, frames) = (room.len(), bytemuck::cast_slice_mut(room));
+        // Two squares side by side fill a line of the cache, which then need not be fetched twice.
+        let done = self.interleave_groups::<2>(&channel, 0, frames);
+        for column in self.interleave_groups::<1>(&channel, done, frames)..width {
             let samples = channel(column).iter();
             frames[column..].iter_mut().step_by(width).zip(samples).for_each(|(out, sample)| *out = *sample);
         }
+        frames
+    }
+
+    /// Does the channels from `first` on, `SQUARES` squares' worth at a time, and returns the first that is left.
+    fn interleave_groups<'a, const SQUARES: usize>(
+        self,
+        channel: impl Fn(usize) -> &'a Block,
+        mut first: usize,
+        frames: &mut [f32],
+    ) -> usize {
+        let width = frames.len() / BLOCK;
+        while first + SQUARES * SIDE <= width {
+            let blocks: [[&[Row; BLOCK / SIDE]; SIDE]; SQUARES] = std::array::from_fn(|square| {
+                std::array::from_fn(|row| bytemuck::cast_ref(channel(first + square * SIDE + row)))
+            });
+            let frames = &mut frames[first..];
+            self.transpose(
+                SQUARES * BLOCK / SIDE,
+                #[inline(always)]
+                move |square, row| blocks[square % SQUARES][row][square / SQUARES % (BLOCK / SIDE)],
+                #[inline(always)]
+                move |square, row, samples| {
+                    let at = (square / SQUARES * SIDE + row) * width + square % SQUARES * SIDE;
+                    frames[at..at + SIDE].copy_from_slice(&samples);
+                },
+            );
+            first += SQUARES * SIDE;
+        }
+        first
     }
 }
 

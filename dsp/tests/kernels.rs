@@ -286,8 +286,8 @@ fn a_fade_that_turns_round_never_steps() {
 fn interleaving_puts_every_sample_in_its_place_at_any_width() {
     let blocks: Vec<Block> = (0..27).map(|k| Block(std::array::from_fn(|t| (t * 100 + k) as f32))).collect();
     for (cpu, width) in Cpu::all().into_iter().flat_map(|cpu| (1..=27).map(move |width| (cpu, width))) {
-        let mut frames = vec![-1.0; width * BLOCK];
-        cpu.interleave(|channel| &blocks[channel], &mut frames);
+        let mut room = vec![Block::UNITY; width];
+        let frames = cpu.interleave(|channel| &blocks[channel], &mut room);
         assert!(frames.iter().enumerate().all(|(at, &got)| got == blocks[at % width][at / width]), "{width}");
     }
 }

@@ -167,7 +167,7 @@ impl Inlet {
     pub fn accept(&mut self, block: &proto::Block) -> Result<(), Malformed> {
         while self.spent.pop().is_ok() {}
         if self.writer.queued() < self.room {
-            let fresh = || Job { mix: self.intake.new_mix(), steering: Vec::new(), revision: 0 };
+            let fresh = || Job { mix: Mix::new(0), steering: Vec::new(), revision: 0 };
             let mut job = self.writer.spare().unwrap_or_else(fresh);
             job.revision = block.revision;
             job.steering.clone_from(&block.steering);

@@ -43,11 +43,6 @@ impl Intake {
         self.setup = setup.clone();
     }
 
-    /// An empty mix of the right size.
-    pub fn new_mix(&self) -> Mix {
-        Mix::new(self.setup.speakers.len())
-    }
-
     /// Fills `mix` from `block`. False if it must not be played, as it reaches back into a gap, or is for
     /// a setup that is not ready.
     pub fn prepare(&mut self, block: &proto::Block, mix: &mut Mix) -> Result<bool, Malformed> {

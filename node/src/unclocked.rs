@@ -26,7 +26,12 @@ impl Unclocked {
         let setup = Setup::new(setup)?;
         library.stock(&setup, filters);
         let intake = Intake::new(&setup);
-        Ok(Self { cpu: Cpu::best(), mix: intake.new_mix(), intake, renderer: Renderer::new(&setup, library) })
+        Ok(Self {
+            cpu: Cpu::best(),
+            mix: Mix::new(setup.speakers.len()),
+            intake,
+            renderer: Renderer::new(&setup, library),
+        })
     }
 
     /// The frames by which every output is late, beyond its speaker's own delay.

@@ -18,6 +18,7 @@ pub fn to_aed(v: Vec3) -> [f64; 3] {
 }
 
 /// Turns `v` about the vertical axis, anticlockwise as seen from above.
+#[inline]
 pub fn turn_left(v: Vec3, radians: f64) -> Vec3 {
     let (sin, cos) = radians.sin_cos();
     Vec3::new(v.x * cos - v.y * sin, v.x * sin + v.y * cos, v.z)

@@ -19,9 +19,10 @@ struct Glided {
 }
 
 impl Glided {
+    #[inline(always)]
     fn at(&self, frame: i64) -> Pose {
         let pose = self.track.at(frame);
-        self.glide.as_ref().map_or(pose, |glide| glide.apply(pose, frame))
+        if let Some(glide) = &self.glide { glide.apply(pose, frame) } else { pose }
     }
 
     fn is_neutral(&self) -> bool {
@@ -79,10 +80,15 @@ impl Course {
     }
 
     pub fn aim(&self, frame: i64) -> Aim {
-        let pose = self.source.at(frame);
-        let pose = pose.position().map_or(pose, |position| Pose::At(position + self.lag));
-        let moved = self.listener.as_ref().filter(|parts| !parts.iter().all(Glided::is_neutral));
-        let pose = moved.map_or(pose, |[at, turned]| relative(pose, at.at(frame), turned.at(frame)));
+        let mut pose = self.source.at(frame);
+        if let Pose::At(position) = pose {
+            pose = Pose::At(position + self.lag);
+        }
+        if let Some([at, turned]) =
+            self.listener.as_ref().filter(|parts| !parts.iter().all(Glided::is_neutral))
+        {
+            pose = relative(pose, at.at(frame), turned.at(frame));
+        }
         let distance_gain = pose.position().map_or(1.0, |at| self.law.gain(at.length()) * self.favour(at));
         let spread = (self.spread.at(frame) + self.widening.at(frame)).clamp(0.0, 360.0);
         Aim { pose, spread, distance_gain: distance_gain as f32 }

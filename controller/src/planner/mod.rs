@@ -237,12 +237,9 @@ impl Planner {
             points,
             ambience: ambience.as_deref_mut(),
         };
-        let mut voices = self
-            .voices
-            .iter_mut()
-            .chain(&mut self.departing)
-            .chain(self.probe.as_mut().map(|(voice, _)| voice));
-        voices.try_for_each(|voice| voice.plan(&mut bench))?;
+        Voice::plan_all(&mut self.voices, &mut bench)?;
+        Voice::plan_all(&mut self.departing, &mut bench)?;
+        self.probe.iter_mut().try_for_each(|(voice, _)| voice.plan(&mut bench))?;
         self.shots.plan(stage, &mut self.ids[1], &mut bench)?;
         self.field.iter_mut().try_for_each(|field| field.plan(stage, &mut self.ids[1], &mut bench))?;
         ambience.iter_mut().for_each(|ambience| ambience.plan(*cpu, pace, outbox));

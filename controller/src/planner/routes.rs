@@ -159,17 +159,16 @@ impl Outbox {
     }
 
     fn deliver_lane(&mut self, lane: &Lane, delayed: bool, mut lacks_history: impl FnMut(usize) -> bool) {
+        if !delayed {
+            return self
+                .seal(|_| Origin::Audio(proto::Audio { samples: lane.block_bytes(), ..Default::default() }));
+        }
         let (mut history, retell) = (None, self.retell);
         self.seal(|node| {
-            let mut audio = proto::Audio { samples: lane.bytes(), ..Default::default() };
-            if delayed {
-                audio.after = audio.samples.slice(size_of::<Block>()..);
-                if lacks_history(node) || retell {
-                    audio.before = history.get_or_insert_with(|| wire::bytes(&lane.before())).clone();
-                }
-            }
-            audio.samples.truncate(size_of::<Block>());
-            Origin::Audio(audio)
+            let told = (lacks_history(node) || retell)
+                .then(|| history.get_or_insert_with(|| wire::bytes(&lane.before())).clone());
+            let (samples, after) = (lane.block_bytes(), lane.after_bytes());
+            Origin::Audio(proto::Audio { samples, after, before: told.unwrap_or_default() })
         });
     }
 

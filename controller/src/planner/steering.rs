@@ -98,6 +98,7 @@ impl Steering {
     }
 
     /// The layers of the current block, each with its weight.
+    #[inline(always)]
     pub fn layers(&self, level: Ramp<f32>, pace: Pace) -> [Option<(&Layer, Ramp<f32>)>; 2] {
         let Some((leaving, since)) = &self.leaving else { return [None, Some((&self.layer, level))] };
         let (old, new) = (leaving.pans(), self.layer.pans());

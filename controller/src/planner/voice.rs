@@ -18,7 +18,7 @@ use super::steering::Steering;
 use super::{BRIEF_GLIDE_S, Pace};
 use crate::placer::Law;
 use crate::scene::SourceState;
-use crate::source::{Passage, Player};
+use crate::source::{Leg, Passage, Player};
 use crate::{Array, Placer};
 
 /// What planning a block needs, and adds to.
@@ -44,6 +44,8 @@ pub(super) struct Voice {
     id: u32,
     /// None until it has a placer.
     steering: Option<Steering>,
+    /// The current block of its flight.
+    leg: Option<Leg>,
     volume: Volume,
     sends: Sends,
     encoded: Encoded,
@@ -61,6 +63,7 @@ impl Voice {
             player,
             matrix_input: None,
             steering: None,
+            leg: None,
             volume: Volume::default(),
             sends: Sends::default(),
             encoded: Encoded::default(),
@@ -135,8 +138,19 @@ impl Voice {
 
     /// Plays the next block, and adds it to those of the nodes on which it is audible.
     pub fn plan(&mut self, bench: &mut Bench<'_>) -> Result<(), Error> {
-        let (pace, leg) =
-            (bench.pace, self.steering.as_mut().and_then(|steering| steering.advance(bench.pace)));
+        Self::plan_all(std::slice::from_mut(self), bench)
+    }
+
+    /// The same for many. Their geometry comes first, while no samples push its tables out of the cache.
+    pub fn plan_all(voices: &mut [Self], bench: &mut Bench<'_>) -> Result<(), Error> {
+        for voice in &mut *voices {
+            voice.leg = voice.steering.as_mut().and_then(|steering| steering.advance(bench.pace));
+        }
+        voices.iter_mut().try_for_each(|voice| voice.play(bench))
+    }
+
+    fn play(&mut self, bench: &mut Bench<'_>) -> Result<(), Error> {
+        let (pace, leg) = (bench.pace, self.leg);
         let flight = self.steering.as_ref().and_then(|steering| steering.flight.as_ref());
         if flight.is_some_and(|flight| flight.has_arrived(pace)) {
             self.player.release();

@@ -7,7 +7,7 @@ pub(crate) const SILENT_DB: f64 = -200.0;
 
 /// How far something that began at `since` and takes `frames` has come at `frame`, from 0 to 1.
 pub(crate) fn progress(since: i64, frames: i64, frame: i64) -> f64 {
-    if frames <= 0 { 1.0 } else { (frame - since).clamp(0, frames) as f64 / frames as f64 }
+    if frames <= 0 || frame - since >= frames { 1.0 } else { (frame - since).max(0) as f64 / frames as f64 }
 }
 
 /// A value that goes to each new one in a straight line.

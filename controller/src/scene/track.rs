@@ -28,9 +28,10 @@ impl Track {
         Self { anchor, motion, since, rate: when.rate, fade: None, polar: false }
     }
 
+    #[inline(always)]
     pub fn at(&self, frame: i64) -> Pose {
         let pose = self.unfaded(frame);
-        self.fade.as_ref().map_or(pose, |fade| fade.apply(pose, frame))
+        if let Some(fade) = &self.fade { fade.apply(pose, frame) } else { pose }
     }
 
     /// Whether it stays at the origin, or unturned, as most shows' listeners do.
@@ -42,6 +43,7 @@ impl Track {
             }
     }
 
+    #[inline(always)]
     fn unfaded(&self, frame: i64) -> Pose {
         let seconds = || (frame - self.since).max(0) as f64 / self.rate;
         match (&self.motion, self.anchor) {

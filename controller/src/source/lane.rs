@@ -1,33 +1,32 @@
 //! The samples that routes carry.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 use periphon_dsp::{BLOCK, Biquad, Block, Cascade, Cpu, REACH};
 
 use crate::array::longest_delay_frames;
 
-/// A block, and the [`REACH`] frames that follow it.
-#[derive(Clone)]
-#[repr(align(64))]
-struct Page([f32; BLOCK + REACH]);
+/// A page is a block, and the [`REACH`] frames that follow it.
+const PAGE_BYTES: usize = size_of::<[f32; BLOCK + REACH]>();
 
-/// A page on its way to the nodes.
-struct Lent(Arc<Page>);
+fn silent_page() -> BytesMut {
+    let mut page = BytesMut::zeroed(PAGE_BYTES + align_of::<Block>());
+    page = page.split_off(page.as_ptr().addr().wrapping_neg() % align_of::<Block>());
+    page.truncate(PAGE_BYTES);
+    page
+}
 
-impl AsRef<[u8]> for Lent {
-    fn as_ref(&self) -> &[u8] {
-        bytemuck::cast_slice(&self.0.0)
-    }
+fn samples(page: &[u8]) -> &[f32] {
+    bytemuck::cast_slice(page)
 }
 
 /// One signal of a source, round the block being planned: a history for delayed routes, the block, and
 /// [`REACH`] more. Samples are written once, and blocks share them.
 pub(crate) struct Lane {
-    page: Arc<Page>,
+    page: Bytes,
     /// The pages before it, oldest first. A new lane has none, and is silent there.
-    past: VecDeque<Arc<Page>>,
+    past: VecDeque<Bytes>,
     history: usize,
     /// How many of the latest samples are known to be zero.
     silent: usize,
@@ -38,7 +37,7 @@ pub(crate) struct Lane {
 impl Lane {
     pub(super) fn new(sample_rate: u32, band: Option<Biquad>) -> Self {
         Self {
-            page: Arc::new(Page([0.0; _])),
+            page: silent_page().freeze(),
             past: VecDeque::new(),
             history: longest_delay_frames(sample_rate) as usize + REACH,
             silent: usize::MAX,
@@ -48,50 +47,56 @@ impl Lane {
 
     /// Adds a block, or before the first the [`REACH`] frames that it runs ahead by. `fill` writes them.
     pub(super) fn push<T>(&mut self, cpu: Cpu, frames: usize, fill: impl FnOnce(&mut [f32]) -> T) -> T {
-        if frames == BLOCK {
-            let spent = (self.past.len() * BLOCK >= self.history).then(|| self.past.pop_front()).flatten();
-            let mut next = spent.unwrap_or_else(|| Arc::new(Page([0.0; _])));
-            Arc::make_mut(&mut next).0[..REACH].copy_from_slice(self.after());
-            self.past.push_back(std::mem::replace(&mut self.page, next));
-        }
-        let samples = &mut Arc::make_mut(&mut self.page).0[BLOCK + REACH - frames..];
-        let outcome = fill(samples);
-        self.band.process(samples);
-        self.silent = if cpu.sanitize(samples) == 0.0 { self.silent.saturating_add(frames) } else { 0 };
+        // A page that is still on its way to a node is left to that.
+        let spent = (self.past.len() * BLOCK >= self.history).then(|| self.past.pop_front()).flatten();
+        let mut page = spent.and_then(|spent| spent.try_into_mut().ok()).unwrap_or_else(silent_page);
+        let (start, rest) = bytemuck::cast_slice_mut(&mut page).split_at_mut(REACH);
+        start.copy_from_slice(&self.after()[..REACH]);
+        let fresh = &mut rest[BLOCK - frames..];
+        let outcome = fill(fresh);
+        self.band.process(fresh);
+        self.silent = if cpu.sanitize(fresh) == 0.0 { self.silent.saturating_add(frames) } else { 0 };
+        self.past.push_back(std::mem::replace(&mut self.page, page.freeze()));
         outcome
     }
 
     /// The block alone.
     pub fn block(&self) -> &[f32; BLOCK] {
-        self.page.0.first_chunk().unwrap_or(&Block::SILENCE.0)
+        samples(&self.page).first_chunk().unwrap_or(&Block::SILENCE.0)
     }
 
     /// The frames that follow it.
     pub fn after(&self) -> &[f32] {
-        &self.page.0[BLOCK..]
+        &samples(&self.page)[BLOCK..]
     }
 
-    /// The block and those frames, as they go on the wire.
-    pub fn bytes(&self) -> Bytes {
-        Bytes::from_owner(Lent(Arc::clone(&self.page)))
+    /// The block, as it goes on the wire.
+    #[inline]
+    pub fn block_bytes(&self) -> Bytes {
+        self.page.slice(..size_of::<Block>())
+    }
+
+    /// The frames that follow it, likewise.
+    pub fn after_bytes(&self) -> Bytes {
+        self.page.slice(size_of::<Block>()..)
     }
 
     /// The frames before the block.
     pub fn before(&self) -> Vec<f32> {
-        let mut samples = Vec::with_capacity(self.history + BLOCK + REACH);
-        samples.resize(self.history.saturating_sub(self.past.len() * BLOCK), 0.0);
+        let mut line = Vec::with_capacity(self.history + BLOCK + REACH);
+        line.resize(self.history.saturating_sub(self.past.len() * BLOCK), 0.0);
         let mut too_old = (self.past.len() * BLOCK).saturating_sub(self.history);
         for page in &self.past {
-            samples.extend_from_slice(&page.0[std::mem::take(&mut too_old)..BLOCK]);
+            line.extend_from_slice(&samples(page)[std::mem::take(&mut too_old)..BLOCK]);
         }
-        samples
+        line
     }
 
     /// All three in one piece.
     pub fn line(&self) -> Vec<f32> {
-        let mut samples = self.before();
-        samples.extend_from_slice(&self.page.0);
-        samples
+        let mut line = self.before();
+        line.extend_from_slice(samples(&self.page));
+        line
     }
 
     /// Whether routes would carry nothing, with or without delays.
@@ -113,7 +118,7 @@ fn a_lane_keeps_its_history_in_order_and_never_changes_what_it_has_lent() {
         });
         let due = (0..lane.history + BLOCK + REACH).rev().map(|age| f32::max(count - age as f32, 0.0));
         assert!(lane.line().into_iter().eq(due));
-        lent.push((lane.bytes(), lane.bytes().to_vec()));
+        lent.push((lane.block_bytes(), lane.block_bytes().to_vec()));
     }
     assert!(lent.iter().all(|(bytes, copy)| bytes == copy));
 }

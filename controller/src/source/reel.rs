@@ -14,6 +14,8 @@ pub(super) struct Reel {
     origin: Origin,
     channels: usize,
     sample_rate: f64,
+    /// In samples. Run along interleaved ones, a fade differs between channels by less than one frame's worth.
+    fade_length: usize,
     /// The take that sounds, and the one that is still to start.
     playing: Option<Take>,
     next: Option<Take>,
@@ -36,6 +38,7 @@ impl Reel {
             origin,
             channels,
             sample_rate: sample_rate.into(),
+            fade_length: (FADE_S * f64::from(sample_rate)) as usize * channels,
             playing: None,
             next: None,
             latest: None,
@@ -87,8 +90,10 @@ impl Reel {
             let part =
                 &mut out[(frame - first) as usize * self.channels..(until - first) as usize * self.channels];
             self.read(frame, part, inputs, BLOCK - (end - frame) as usize)?;
-            let count = self.tail.len().min(part.len());
-            part.iter_mut().zip(self.tail.drain(..count)).for_each(|(sample, tail)| *sample += tail);
+            if !self.tail.is_empty() {
+                let count = self.tail.len().min(part.len());
+                part.iter_mut().zip(self.tail.drain(..count)).for_each(|(sample, tail)| *sample += tail);
+            }
             frame = until;
         }
         self.soft = false;
@@ -106,11 +111,6 @@ impl Reel {
         }
     }
 
-    /// In samples. Run along interleaved ones, a fade differs between channels by less than one frame's worth.
-    fn fade_length(&self) -> usize {
-        (FADE_S * self.sample_rate) as usize * self.channels
-    }
-
     fn start(&mut self, take: Take, frame: i64) -> Result<(), Error> {
         if take.stops <= frame {
             self.playing.iter_mut().for_each(|old| old.stops = old.stops.min(frame));
@@ -121,7 +121,7 @@ impl Reel {
             return Ok(());
         }
         if self.playing.replace(take).is_some() {
-            let mut tail = vec![0.0; self.fade_length()];
+            let mut tail = vec![0.0; self.fade_length];
             self.origin.read(&mut tail, &[], 0)?;
             self.fade.close(tail.len(), [&mut tail[..]]);
             tail.iter_mut().zip(&self.tail).for_each(|(sample, older)| *sample += older);
@@ -142,7 +142,7 @@ impl Reel {
             return Ok(());
         };
         let (more, stopping, length) =
-            (self.origin.read(out, inputs, offset)?, take.stops <= frame, self.fade_length());
+            (self.origin.read(out, inputs, offset)?, take.stops <= frame, self.fade_length);
         if stopping {
             self.fade.close(length, [out])
         } else {

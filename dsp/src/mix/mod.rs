@@ -196,7 +196,11 @@ impl WithSimd for Run<'_> {
         mix.dense.overwrite(simd, outputs);
         for route in &mix.sparse {
             let (input, output) = (&mix.inputs[route.input], &mut outputs[route.output as usize]);
-            accumulate(simd, &input[..], route.gain, route.hold, Span::WHOLE, output);
+            match route.hold {
+                // Apart, so that the usual case is compiled without the hold.
+                0 => accumulate(simd, &input[..], route.gain, 0, Span::WHOLE, output),
+                hold => accumulate(simd, &input[..], route.gain, hold, Span::WHOLE, output),
+            }
         }
         let mut late = Block::SILENCE;
         for &(ref place, route, hold) in &mix.delayed {
@@ -222,7 +226,8 @@ fn accumulate<S: Simd>(simd: S, input: &[f32], gain: Ramp<f32>, hold: usize, spa
     let (held, zero, lanes) = (simd.splat_f32s(PROGRESS[hold]), simd.splat_f32s(0.0), S::F32_LANES);
     let inputs = input.chunks_exact(lanes).zip(PROGRESS[span.frames()].chunks_exact(lanes));
     for (output, (input, progress)) in output[span.frames()].chunks_exact_mut(lanes).zip(inputs) {
-        let progress = simd.max_f32s(simd.sub_f32s(load::<S>(progress, 0), held), zero);
+        let progress = load::<S>(progress, 0);
+        let progress = if hold == 0 { progress } else { simd.max_f32s(simd.sub_f32s(progress, held), zero) };
         let gain = simd.mul_add_e_f32s(change, progress, start);
         let sum = simd.mul_add_e_f32s(gain, load::<S>(input, 0), load::<S>(output, 0));
         store::<S>(output, 0, sum);

@@ -24,7 +24,7 @@ fn delayed(number: i64, with_history: bool) -> proto::Block {
 }
 
 fn play(intake: &mut Intake, block: &proto::Block) -> Option<Block> {
-    let (mut mix, mut out) = (intake.new_mix(), [Block::SILENCE; 2]);
+    let (mut mix, mut out) = (Mix::new(0), [Block::SILENCE; 2]);
     intake.prepare(block, &mut mix).unwrap().then(|| {
         mix.run(Cpu::best(), &mut out);
         out[0]
@@ -84,7 +84,7 @@ fn a_block_that_breaks_the_contract_is_refused() {
         assert!(play(&mut intake, &delayed(0, true)).is_some());
         let mut block = delayed(1, false);
         damage(&mut block);
-        assert!(intake.prepare(&block, &mut intake.new_mix()).is_err(), "damage {number}");
+        assert!(intake.prepare(&block, &mut Mix::new(0)).is_err(), "damage {number}");
     }
 }
 

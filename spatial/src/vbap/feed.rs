@@ -35,7 +35,7 @@ impl Feed {
 }
 
 /// Fills the empty `out` with the sum of the feeds, each scaled by its part, at unit power.
-#[inline]
+#[inline(always)]
 pub(super) fn mix(parts: Parts<'_>, out: &mut Pan) {
     // Most sources on a ring lie between two lone speakers, which need no merging.
     if let [(Feed(first), a), (Feed(second), b), (_, 0.0)] = parts

@@ -47,9 +47,13 @@ impl Vbap {
     }
 
     /// Fills the empty `out` with gains of unit power.
-    #[inline]
+    #[inline(always)]
     pub fn pan(&self, direction: Vec3, out: &mut Pan) {
-        feed::mix(self.parts(direction), out);
+        match self {
+            // Apart, so that a ring's parts stay in registers.
+            Self::Ring(ring) => feed::mix(ring.parts(direction), out),
+            Self::Mesh(mesh) => feed::mix(mesh.parts(direction), out),
+        }
     }
 
     /// Adds gains of about `level` in all to `gains`, which has a place for every speaker.

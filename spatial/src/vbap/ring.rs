@@ -59,7 +59,7 @@ impl Ring {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn parts(&self, direction: Vec3) -> Parts<'_> {
         let (point, height) = (self.plane.coordinates(direction), self.plane.height(direction));
         let bearing = bearing(point);
