@@ -69,6 +69,9 @@ pub trait Card: Send {
     /// What it is, for people to read.
     fn description(&self) -> String;
 
+    /// How long it says that it holds a frame before playing it.
+    fn latency_ms(&self) -> f64;
+
     /// What is amiss while it goes on running, and how to mend it.
     fn problems(&self) -> Vec<String>;
 

@@ -22,7 +22,7 @@ pub use generated::*;
 /// Peers whose major versions differ refuse each other.
 pub const PROTOCOL_MAJOR: u32 = 1;
 /// Raised when a field is added.
-pub const PROTOCOL_MINOR: u32 = 1;
+pub const PROTOCOL_MINOR: u32 = 2;
 /// This program's version.
 pub const SOFTWARE: &str = env!("CARGO_PKG_VERSION");
 

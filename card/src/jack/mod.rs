@@ -183,6 +183,10 @@ impl Card for JackCard {
         format!("JACK, {} Hz, period {period}, latency {latency}", self.sample_rate)
     }
 
+    fn latency_ms(&self) -> f64 {
+        1e3 * f64::from(self.shared.latency.load(Relaxed)) / f64::from(self.sample_rate)
+    }
+
     fn problems(&self) -> Vec<String> {
         lock(&self.problems).clone()
     }

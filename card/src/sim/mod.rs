@@ -84,8 +84,8 @@ pub fn play<P: Playback>(
     let driver = Driver { crystal, rate, period, latency, width, columns, incoming, spool, input };
     let thread = Worker::spawn("sim-card", move |running| driver.run(playback, running))
         .map_err(|error| Error::System("start a thread".to_owned(), error))?;
-    let description = format!("simulated, {rate} Hz, period {period}, latency {latency}");
-    let mut card = SimCard { description, thread, recorder, new_channels, width, unrecorded: false };
+    let mut card =
+        SimCard { rate, period, latency, thread, recorder, new_channels, width, unrecorded: false };
     card.add_channels(channels);
     Ok(Box::new(card))
 }
@@ -140,7 +140,9 @@ impl Driver {
 }
 
 struct SimCard {
-    description: String,
+    rate: u32,
+    period: usize,
+    latency: u32,
     thread: Worker,
     recorder: Option<Recorder>,
     new_channels: Producer<usize>,
@@ -151,7 +153,11 @@ struct SimCard {
 
 impl Card for SimCard {
     fn description(&self) -> String {
-        self.description.clone()
+        format!("simulated, {} Hz, period {}, latency {}", self.rate, self.period, self.latency)
+    }
+
+    fn latency_ms(&self) -> f64 {
+        1e3 * f64::from(self.latency) / f64::from(self.rate)
     }
 
     fn problems(&self) -> Vec<String> {

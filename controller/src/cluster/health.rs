@@ -158,6 +158,7 @@ impl Health {
         advice.extend(self.last.problems.iter().cloned());
         NodeStatus {
             device: Some(self.last.device.clone()).filter(|device| !device.is_empty()),
+            card_latency_ms: self.last.card_latency_ms,
             sync_error_us: self.last.sync_error_us,
             drift_ppm: self.last.drift_ppm,
             round_trip_us: self.last.round_trip_us,

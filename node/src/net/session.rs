@@ -107,6 +107,7 @@ pub(super) async fn play(
                 let report = Report {
                     playing: measured.playing && device.card.is_heard(),
                     device: device.card.description(),
+                    card_latency_ms: Some(device.card.latency_ms()),
                     problems: [admission.problems(device, fix, unfixed), measured.problems].concat(),
                     round_trip_us: fix.map(|fix| (fix.offset.round_trip_ns + 2.0 * fix.offset.jitter_ns) / 1e3),
                     newest_frame,

@@ -52,7 +52,8 @@ pub fn survey(bench: &mut Bench) -> Outcome<Survey> {
     let trips = readings.iter().enumerate().filter(|(index, _)| speakers[*index].role == Role::Main);
     let trips = trips.filter_map(|(index, reading)| {
         let unforeseen_s = reading.as_ref().ok()?.seconds - bench.expected_s(index);
-        Some(1e3 * (unforeseen_s + playback_latency_s(bench.node(index).device())?))
+        // The node plays early by what its card declares, which hides that part of the trip.
+        Some(1e3 * unforeseen_s + bench.node(index).card_latency_ms?)
     });
     Ok(Survey { card_ms: median(trips), readings })
 }
@@ -102,10 +103,4 @@ fn compare(bench: &mut Bench, index: usize, reference: &mut Reference) -> Outcom
         level_db: arrival.level_db - (before.level_db + after.level_db) / 2.0 + reference.first.level_db,
         ..arrival
     }))
-}
-
-/// What JACK declares, from a node's description of its card. The node plays that much early, which hides it.
-fn playback_latency_s(device: &str) -> Option<f64> {
-    let (rate, rest) = device.strip_prefix("JACK, ")?.split_once(" Hz")?;
-    Some(rest.rsplit_once("latency ")?.1.parse::<f64>().ok()? / rate.parse::<f64>().ok()?)
 }
