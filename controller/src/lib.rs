@@ -34,6 +34,7 @@ mod room;
 mod scene;
 pub mod schedule;
 mod serve;
+mod sockets;
 mod source;
 mod status;
 mod steer;

@@ -1,7 +1,5 @@
-//! A live controller: its sockets and threads, from start to finish.
+//! A live controller: its threads, from start to finish.
 
-use std::io;
-use std::net::{SocketAddr, TcpListener, UdpSocket};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -28,6 +26,7 @@ use crate::recording::Journal;
 use crate::reload::Reloader;
 use crate::schedule::Schedule;
 use crate::serve::{self, Door, Port, Throttle};
+use crate::sockets::{Sockets, announce};
 use crate::source::Supply;
 use crate::source::input::{self, Inputs};
 use crate::{Array, Editing, Error, Memory, dis, gains_out, midi, osc};
@@ -81,15 +80,7 @@ impl Controller {
     pub fn start(show: Show, options: Options) -> Result<Self, Error> {
         let Options { token, editing, memory, record_control, monitor, console } = options;
         let door = Arc::new(Door::new(&show, token)?);
-        let (grpc, pings) = bind_with_pings(show.listen.grpc)?;
-        let http = bind("http", show.listen.http, TcpListener::bind)?;
-        let sockets = show.listen.osc.iter().map(|&address| bind("osc", address, UdpSocket::bind));
-        let sockets = sockets.collect::<Result<Vec<_>, _>>()?;
-        let osc = sockets.iter().map(UdpSocket::local_addr).collect::<Result<_, _>>()?;
-        let simulation =
-            show.world.dis.as_ref().map(|on| dis::bind(on).map_err(|cause| Error::Dis(on.listen, cause)));
-        let simulation = simulation.transpose()?;
-        let listening = Listen { grpc: grpc.local_addr()?, osc, http: http.local_addr()? };
+        let Sockets { grpc, pings, http, osc, dis, listening } = Sockets::bind(&show)?;
 
         let (disk, progress, mut ports) =
             (Arc::new(Disk::start()?), Arc::new(Progress::default()), Vec::new());
@@ -174,20 +165,9 @@ impl Controller {
             serve::grpc(&handle)?,
             Port::Grpc,
         ));
-        helpers.extend(osc::serve(sockets, &handle, monitor)?);
-        helpers.extend(dis::serve(simulation, &handle, monitor)?);
-        let scheme = if array.show.security.tls.is_some() { "https" } else { "http" };
-        let ports: Vec<String> = listening.osc.iter().map(SocketAddr::to_string).collect();
-        info!(
-            "listening: nodes and status on {}, OSC on {}, and the console on {scheme}://{}",
-            listening.grpc,
-            ports.join(" and "),
-            listening.http
-        );
-        let open = listening.osc.iter().filter(|address| !address.ip().to_canonical().is_loopback());
-        for address in open.filter(|_| array.show.security.osc_allow.is_none()) {
-            warn!("anyone who can reach {address} can steer the show; `security.osc_allow` limits that");
-        }
+        helpers.extend(osc::serve(osc, &handle, monitor)?);
+        helpers.extend(dis::serve(dis, &handle, monitor)?);
+        announce(&listening, &array.show);
         Ok(Self {
             handle,
             listening,
@@ -250,28 +230,6 @@ impl Controller {
                     }
                 }
             }
-        }
-    }
-}
-
-fn bind<S>(
-    key: &'static str,
-    address: SocketAddr,
-    open: fn(SocketAddr) -> io::Result<S>,
-) -> Result<S, Error> {
-    open(address).map_err(|cause| Error::Listen { key, address, cause })
-}
-
-/// The gRPC port, and the UDP port of the same number.
-fn bind_with_pings(address: SocketAddr) -> Result<(TcpListener, UdpSocket), Error> {
-    // A number that the system picks for TCP may be taken for UDP.
-    let mut tries = if address.port() == 0 { 20 } else { 1 };
-    loop {
-        let grpc = bind("grpc", address, TcpListener::bind)?;
-        tries -= 1;
-        match bind("grpc", grpc.local_addr()?, UdpSocket::bind) {
-            Err(_) if tries > 0 => {}
-            pings => return Ok((grpc, pings?)),
         }
     }
 }

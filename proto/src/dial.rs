@@ -1,6 +1,6 @@
 //! Reaching a controller.
 
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::Path;
 use std::time::Duration;
 
@@ -127,6 +127,15 @@ impl std::fmt::Display for Dial {
         } else {
             write!(formatter, "{host}:{port}")
         }
+    }
+}
+
+/// Where this computer reaches a port of its own, which may listen on every address.
+pub fn reachable(listening: SocketAddr) -> SocketAddr {
+    match listening {
+        _ if !listening.ip().is_unspecified() => listening,
+        SocketAddr::V4(_) => (Ipv4Addr::LOCALHOST, listening.port()).into(),
+        SocketAddr::V6(_) => (Ipv6Addr::LOCALHOST, listening.port()).into(),
     }
 }
 

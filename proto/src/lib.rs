@@ -7,7 +7,7 @@ mod ping;
 mod throttle;
 mod token;
 
-pub use dial::{Connection, Dial, DialError, describe};
+pub use dial::{Connection, Dial, DialError, describe, reachable};
 pub use ping::{PING_BYTES, Ping};
 pub use throttle::Throttle;
 pub use token::{Token, TokenError};

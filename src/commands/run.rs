@@ -1,14 +1,14 @@
 //! `periphon run`
 
 use std::ffi::OsString;
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use periphon_controller::{Array, Controller};
-use periphon_proto::Token;
+use periphon_proto::{Token, reachable};
 use tokio::time::sleep;
 use tracing::level_filters::LevelFilter;
 
@@ -151,12 +151,4 @@ fn own_nodes(array: &Array, elsewhere: &[String]) -> Vec<usize> {
     (0..array.nodes.len())
         .filter(|&node| !array.nodes[node].external && !elsewhere.contains(&array.nodes[node].name))
         .collect()
-}
-
-fn reachable(listening: SocketAddr) -> SocketAddr {
-    match listening {
-        _ if !listening.ip().is_unspecified() => listening,
-        SocketAddr::V4(_) => (Ipv4Addr::LOCALHOST, listening.port()).into(),
-        SocketAddr::V6(_) => (Ipv6Addr::LOCALHOST, listening.port()).into(),
-    }
 }
