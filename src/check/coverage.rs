@@ -56,7 +56,7 @@ fn strays(show: &Show, layout: &Layout) -> Option<String> {
     Some(format!(
         "{} will be in a coverage hole, as much as {shortfall_deg:.0}° outside the speakers at {}, and will be \
          heard elsewhere; choose another position, or add a speaker there",
-        list("source", &strays.iter().map(|stray| stray.0).collect::<Vec<_>>()),
+        list("source", strays.iter().map(|stray| stray.0))?,
         place(position),
     ))
 }

@@ -18,14 +18,15 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         .sources
         .iter()
         .filter(|source| source.spread > 0.0 || !matches!(source.panner.gains(), PannerSpec::Vbap { .. }));
-    let (ids, db): (Vec<u32>, _) = (wide.map(|source| source.id).collect(), 10.0 * (mains as f64).log10());
-    if ids.is_empty() || db + headphones.gain_db <= 10.0 * (MOST_SHARED as f64).log10() {
+    let db = 10.0 * (mains as f64).log10();
+    if db + headphones.gain_db <= 10.0 * (MOST_SHARED as f64).log10() {
         return Vec::new();
     }
-    vec![Kind::Headphones.warn(format!(
-        "on headphones the bass of {} can be up to {db:.0} dB louder than one speaker's, since all {mains} add in phase at \
-         the centre; turn them down, with `headphones: {{gain_db: -{:.0}}}` or at the amplifier",
-        list("source", &ids),
-        db / 2.0,
-    ))]
+    Vec::from_iter(list("source", wide.map(|source| source.id)).map(|wide| {
+        Kind::Headphones.warn(format!(
+            "on headphones the bass of {wide} can be up to {db:.0} dB louder than one speaker's, since all {mains} add in \
+             phase at the centre; turn them down, with `headphones: {{gain_db: -{:.0}}}` or at the amplifier",
+            db / 2.0,
+        ))
+    }))
 }

@@ -7,7 +7,7 @@ use periphon_dsp::BLOCK;
 use periphon_show::{Bed, Feed, Hears, Node, Role, Routing, Show, Source};
 use periphon_spatial::PannerSpec;
 
-use super::{Kind, Warning, decoded_order, list};
+use super::{Kind, Warning, decoded_order, named};
 
 /// For each channel and block: its samples, and what frames them.
 const CHANNEL_BYTES: usize = BLOCK * size_of::<f32>() + FRAME_BYTES;
@@ -55,21 +55,20 @@ pub fn traffic(show: &Show, link_mbit: f64) -> Vec<Traffic> {
     each.collect()
 }
 
-pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
-    let nodes: Vec<(&Node, Traffic)> = show.nodes.iter().zip(traffic(show, link_mbit)).collect();
-    let mbit = |(node, traffic): &(&Node, Traffic)| traffic.mbit(node.feed);
+pub fn warnings(show: &Show, traffic: &[Traffic], link_mbit: f64) -> Vec<Warning> {
+    let nodes: Vec<(&Node, &Traffic)> = show.nodes.iter().zip(traffic).collect();
+    let mbit = |(node, traffic): &(&Node, &Traffic)| traffic.mbit(node.feed);
     let too_much = |mbit: f64| mbit > FULLEST * link_mbit;
     let load = |mbit: f64| {
         format!("{mbit:.0} Mbit/s, {:.0} % of a {link_mbit} Mbit/s link", 100.0 * mbit / link_mbit)
     };
-    let overloaded: Vec<_> = nodes.iter().filter(|node| too_much(mbit(node))).collect();
+    let overloaded: Vec<_> = nodes.iter().copied().filter(|node| too_much(mbit(node))).collect();
     let mut messages = Vec::new();
-    if !overloaded.is_empty() {
+    if let Some(names) = named("node", overloaded.iter().map(|(node, _)| &node.name)) {
         messages.push(format!(
-            "the link to {} can be overloaded, and the sound would drop out: the worst case is {}; {}use fewer \
+            "the link to {names} can be overloaded, and the sound would drop out: the worst case is {}; {}use fewer \
              sources, beds of a lower order, a lower `max_sounds`, or a faster link (`--link-mbit` gives its speed)",
-            list("node", &Vec::from_iter(overloaded.iter().map(|(node, _)| format!("`{}`", node.name)))),
-            load(overloaded.iter().map(|node| mbit(node)).fold(0.0, f64::max)),
+            load(overloaded.iter().map(mbit).fold(0.0, f64::max)),
             other_feeds(&overloaded),
         ));
     }
@@ -80,19 +79,18 @@ pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
              all the nodes it can, it carries {}; {}use fewer sources, nodes or `max_sounds`, or give the controller a \
              faster link (`--link-mbit` gives its speed)",
             load(total),
-            other_feeds(&Vec::from_iter(&nodes)),
+            other_feeds(&nodes),
         ));
     }
     messages.into_iter().map(|message| Kind::Link.warn(message)).collect()
 }
 
 /// The start of a list of remedies, if another feed would lighten some of these nodes' links.
-fn other_feeds(nodes: &[&(&Node, Traffic)]) -> String {
+fn other_feeds(nodes: &[(&Node, &Traffic)]) -> String {
     let remedy = |feed: Feed| {
         let gaining = nodes.iter().filter(|(node, traffic)| traffic.advised == feed && node.feed != feed);
-        let names: Vec<String> = gaining.map(|(node, _)| format!("`{}`", node.name)).collect();
-        (!names.is_empty())
-            .then(|| format!("give {} `feed: {}` under `nodes`, or ", list("node", &names), feed.name()))
+        let names = named("node", gaining.map(|(node, _)| &node.name))?;
+        Some(format!("give {names} `feed: {}` under `nodes`, or ", feed.name()))
     };
     Feed::ALL.into_iter().filter_map(remedy).collect()
 }

@@ -81,13 +81,13 @@ impl fmt::Display for Warning {
     }
 }
 
-/// A show's warnings, given the speed of its links.
-pub fn warnings(show: &Show, link_mbit: f64) -> Vec<Warning> {
+/// A show's warnings, given its [`traffic`] on links of this speed.
+pub fn warnings(show: &Show, traffic: &[Traffic], link_mbit: f64) -> Vec<Warning> {
     let layout = show.layout();
     [
         coverage::warnings(show, &layout),
         order::warnings(show, &layout),
-        link::warnings(show, link_mbit),
+        link::warnings(show, traffic, link_mbit),
         unfed::warnings(show),
         routes::warnings(show),
         room::warnings(show),
@@ -106,20 +106,40 @@ fn decoded_order(source: &Source, bed: &Bed) -> Option<usize> {
     Some(most.min(bed.format.order()?.into()))
 }
 
-/// "source 1", "sources 1 and 2", or the first few and a count of the rest.
-fn list(noun: &str, names: &[impl ToString]) -> String {
+/// "source 1", "sources 1 and 2", or the first few and a count of the rest. None if there are none.
+fn list(noun: &str, items: impl IntoIterator<Item: fmt::Display>) -> Option<String> {
+    let mut items = items.into_iter().fuse();
     let mut words: Vec<String> =
-        names.iter().take(MOST_NAMED).map(|name| printable(&name.to_string())).collect();
-    if names.len() > MOST_NAMED {
-        words.push(format!("{} more", names.len() - MOST_NAMED));
+        items.by_ref().take(MOST_NAMED).map(|item| printable(&item.to_string())).collect();
+    if let more @ 1.. = items.count() {
+        words.push(format!("{more} more"));
     }
-    match words.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{noun}s {} and {last}", rest.join(", ")),
-        _ => format!("{noun} {}", words.concat()),
-    }
+    Some(match words.split_last()? {
+        (only, []) => format!("{noun} {only}"),
+        (last, rest) => format!("{noun}s {} and {last}", rest.join(", ")),
+    })
+}
+
+/// The same for names, which are quoted.
+fn named(noun: &str, names: impl IntoIterator<Item: fmt::Display>) -> Option<String> {
+    list(noun, names.into_iter().map(|name| format!("`{name}`")))
 }
 
 /// Logs a show's warnings.
 pub fn review(show: &Show) {
-    warnings(show, GIGABIT_MBIT).iter().for_each(|warning| tracing::warn!("{warning}"));
+    let traffic = traffic(show, GIGABIT_MBIT);
+    warnings(show, &traffic, GIGABIT_MBIT).iter().for_each(|warning| tracing::warn!("{warning}"));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{list, named};
+
+    #[test]
+    fn a_list_names_the_first_few_and_counts_the_rest() {
+        assert_eq!(list("source", 1..1), None);
+        assert_eq!(named("node", ["a"]).unwrap(), "node `a`");
+        assert_eq!(list("source", 1..=6).unwrap(), "sources 1, 2, 3, 4, 5 and 6");
+        assert_eq!(list("source", 1..=8).unwrap(), "sources 1, 2, 3, 4, 5, 6 and 2 more");
+    }
 }

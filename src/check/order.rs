@@ -26,14 +26,14 @@ pub fn warnings(show: &Show, layout: &Layout) -> Vec<Warning> {
             (0, true) => "add speakers, or play a stereo mix".to_owned(),
             _ => format!("order {highest} would do: write `order: {highest}` in the panner"),
         };
-        Kind::Order.warn(format!(
+        Some(Kind::Order.warn(format!(
             "Ambisonic order {order} of {} is too high for the layout: {shape} needs speakers in {needed} \
              directions for it and this has {}, so width and direction will be uneven; {cure}",
-            list("source", &ids),
+            list("source", ids)?,
             layout.direction_count(),
-        ))
+        )))
     };
-    too_high.into_iter().map(warn).collect()
+    too_high.into_iter().filter_map(warn).collect()
 }
 
 fn order(source: &Source) -> Option<usize> {

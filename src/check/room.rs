@@ -2,7 +2,7 @@
 
 use periphon_show::{Show, limits};
 
-use super::{Kind, Warning, list};
+use super::{Kind, Warning, named};
 
 /// A response with more gain than this is likely to drive the limiters, or to howl.
 const LOUDEST_DB: f64 = 12.0;
@@ -41,12 +41,11 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         let (db, mended) = (room.power_db(), room.gain_db - room.power_db());
         messages.push(format!("the room is {db:.0} dB louder than what is sent to it; `gain_db: {mended:.0}` would make it as loud"));
     }
-    let external: Vec<String> =
-        show.nodes.iter().filter(|node| node.external).map(|node| format!("`{}`", node.name)).collect();
-    if !external.is_empty() {
+    if let Some(external) =
+        named("node", show.nodes.iter().filter(|node| node.external).map(|node| &node.name))
+    {
         messages.push(format!(
-            "the room is not heard on external {}; `periphon ir sirr` writes responses for it",
-            list("node", &external)
+            "the room is not heard on external {external}; `periphon ir sirr` writes responses for it"
         ));
     }
     messages.into_iter().map(|message| Kind::Room.warn(message)).collect()

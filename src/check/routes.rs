@@ -5,65 +5,63 @@ use periphon_node::LONGEST_ROUTE_DELAY_S;
 use periphon_show::{Audio, GainsOut, Routing, Show, Source, Stage};
 use periphon_spatial::{MAX_DELAY_S, PannerSpec, Weights};
 
-use super::{Kind, Warning, list};
+use super::{Kind, Warning, list, named};
 
 pub fn warnings(show: &Show) -> Vec<Warning> {
     let mut messages = Vec::new();
     let is_served =
         |node: usize| show.gains_out.iter().any(|target| target.node.is_none_or(|own| own == node));
-    let nodes = |pick: &dyn Fn(usize, bool) -> bool| -> Vec<String> {
+    let nodes = |pick: &dyn Fn(usize, bool) -> bool| {
         let picked = show.nodes.iter().enumerate().filter(|(index, node)| pick(*index, node.external));
-        picked.map(|(_, node)| format!("`{}`", node.name)).collect()
+        named("node", picked.map(|(_, node)| &node.name))
     };
-    let sources = |pick: &dyn Fn(&Source) -> bool| -> Vec<u32> {
-        show.sources.iter().filter(|source| pick(source)).map(|source| source.id).collect()
+    let sources = |pick: &dyn Fn(&Source) -> bool| {
+        list("source", show.sources.iter().filter(|source| pick(source)).map(|source| source.id))
     };
     let any_target = |pick: &dyn Fn(&GainsOut) -> bool| show.gains_out.iter().any(pick);
+    let any_external = show.nodes.iter().any(|node| node.external);
 
-    let unserved = nodes(&|node, external| external && !is_served(node));
-    if !unserved.is_empty() {
+    if let Some(unserved) = nodes(&|node, external| external && !is_served(node)) {
+        messages.push(format!("nothing is sent to external {unserved}; add a target to `gains_out`"));
+    }
+    if show.heal
+        && !any_external
+        && let Some(awaited) = nodes(&|node, _| is_served(node))
+    {
         messages.push(format!(
-            "nothing is sent to external {}; add a target to `gains_out`",
-            list("node", &unserved)
+            "once any node plays, `gains_out` pans round those that do not; if no Periphon node is to join as \
+             {awaited}, write `nodes: {{NAME: {{external: true}}}}`"
         ));
     }
-    let awaited = nodes(&|node, external| !external && is_served(node));
-    if show.heal && !awaited.is_empty() && !show.nodes.iter().any(|node| node.external) {
+    if !show.gains_out.is_empty()
+        && let Some(beds) = sources(&|source| matches!(source.routing, Routing::Bed(_)))
+    {
         messages.push(format!(
-            "once any node plays, `gains_out` pans round those that do not; if no Periphon node is to join as {}, \
-             write `nodes: {{NAME: {{external: true}}}}`",
-            list("node", &awaited)
-        ));
-    }
-    let beds = sources(&|source| matches!(source.routing, Routing::Bed(_)));
-    if !beds.is_empty() && !show.gains_out.is_empty() {
-        messages.push(format!(
-            "`gains_out` leaves out beds, and so {}; give each channel a source of its own",
-            list("source", &beds)
+            "`gains_out` leaves out beds, and so {beds}; give each channel a source of its own"
         ));
     }
     let streamed =
         sources(&|source| !matches!(source.audio, Audio::Local { .. }) && source.matrix_input().is_some());
-    if !streamed.is_empty() && show.nodes.iter().any(|node| node.external) {
+    if any_external && let Some(streamed) = streamed {
         messages.push(format!(
-            "external nodes get the routes of {} but not the audio; where that comes by Dante or MADI, write \
-             `local: INPUT`",
-            list("source", &streamed)
+            "external nodes get the routes of {streamed} but not the audio; where that comes by Dante or MADI, \
+             write `local: INPUT`"
         ));
     }
     let delayed = sources(&|source| matches!(source.panner, PannerSpec::Precedence { .. }));
-    if !delayed.is_empty() && any_target(&|target| target.gain_path.is_some() && target.delay_path.is_none())
+    if any_target(&|target| target.gain_path.is_some() && target.delay_path.is_none())
+        && let Some(delayed) = &delayed
     {
         messages.push(format!(
-            "a target of `gains_out` gets no delays, by which `precedence` places {}; give it a `delay_path`",
-            list("source", &delayed)
+            "a target of `gains_out` gets no delays, by which `precedence` places {delayed}; give it a `delay_path`"
         ));
     }
     let signed = sources(&|source| source.matrix_input().is_some() && has_negative_gains(&source.panner));
-    if !signed.is_empty() && any_target(&|target| target.floor_db.is_some()) {
+    if any_target(&|target| target.floor_db.is_some())
+        && let Some(signed) = signed
+    {
         messages.push(format!(
-            "`unit: db` drops the sign of the negative gains of {}; use `weights: in-phase`, or `unit: linear`",
-            list("source", &signed)
+            "`unit: db` drops the sign of the negative gains of {signed}; use `weights: in-phase`, or `unit: linear`"
         ));
     }
     let inverted = show.speakers.iter().filter(|speaker| {
@@ -73,19 +71,14 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         };
         speaker.invert != (flips % 2 == 1) && any_target(&loses)
     });
-    let inverted: Vec<String> = inverted.map(|speaker| format!("`{}`", speaker.name)).collect();
-    if !inverted.is_empty() {
-        messages.push(format!(
-            "`unit: db` cannot invert {}; do that in the mixer, and remove `invert`",
-            list("speaker", &inverted)
-        ));
+    if let Some(inverted) = named("speaker", inverted.map(|speaker| &speaker.name)) {
+        messages
+            .push(format!("`unit: db` cannot invert {inverted}; do that in the mixer, and remove `invert`"));
     }
-    let late = late_speakers(show, if delayed.is_empty() { 0.0 } else { MAX_DELAY_S });
-    if !late.is_empty() {
+    if let Some(late) = late_speakers(show, if delayed.is_some() { MAX_DELAY_S } else { 0.0 }) {
         messages.push(format!(
-            "with `trims`, the delay to {} can pass {} ms, where a node with no controller holds it; give such a \
-             node `--show`, and turn `trims` off",
-            list("speaker", &late),
+            "with `trims`, the delay to {late} can pass {} ms, where a node with no controller holds it; give such \
+             a node `--show`, and turn `trims` off",
             LONGEST_ROUTE_DELAY_S * 1e3
         ));
     }
@@ -93,18 +86,17 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
 }
 
 /// Those whose own delay and a panner's may be sent as a `/route` that is too long for a node.
-fn late_speakers(show: &Show, panner_s: f64) -> Vec<String> {
+fn late_speakers(show: &Show, panner_s: f64) -> Option<String> {
     let targets = || show.gains_out.iter().filter(|target| target.trims && target.gain_path.is_none());
-    if targets().next().is_none() {
-        return Vec::new();
-    }
+    // The array is slow to build, and most shows have no such target.
+    targets().next()?;
     let array = Array::new(show.clone());
     let late = show.speakers.iter().zip(&array.places).filter(|(speaker, place)| {
         let frames = array.nodes[place.node].setup.speakers[place.target].delay_frames;
         frames / f64::from(show.sample_rate) + panner_s > LONGEST_ROUTE_DELAY_S
             && targets().any(|target| target.node.is_none_or(|node| node == speaker.node))
     });
-    late.map(|(speaker, _)| format!("`{}`", speaker.name)).collect()
+    named("speaker", late.map(|(speaker, _)| &speaker.name))
 }
 
 fn has_negative_gains(panner: &PannerSpec) -> bool {

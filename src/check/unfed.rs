@@ -2,14 +2,14 @@
 
 use periphon_show::{Role, Routing, Show};
 
-use super::{Kind, Warning, list};
+use super::{Kind, Warning, named};
 
 pub fn warnings(show: &Show) -> Vec<Warning> {
-    let mut named = vec![false; show.speakers.len()];
+    let mut routed = vec![false; show.speakers.len()];
     let mut has_bass = show.crossover_hz.is_some();
     for source in &show.sources {
         match &source.routing {
-            Routing::Direct(speakers) => speakers.iter().for_each(|&speaker| named[speaker] = true),
+            Routing::Direct(speakers) => speakers.iter().for_each(|&speaker| routed[speaker] = true),
             Routing::Bed(bed) => has_bass |= bed.format.lfe().is_some(),
             Routing::Point => {}
         }
@@ -18,10 +18,10 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         let idle = show
             .speakers
             .iter()
-            .zip(&named)
-            .filter(|(speaker, named)| speaker.role == role && !**named && !speaker.mute);
-        let names: Vec<String> = idle.map(|(speaker, _)| format!("`{}`", speaker.name)).collect();
-        (!names.is_empty()).then(|| Kind::Unfed.warn(format!("nothing feeds {}; {cure}", list(noun, &names))))
+            .zip(&routed)
+            .filter(|(speaker, routed)| speaker.role == role && !**routed && !speaker.mute);
+        let idle = named(noun, idle.map(|(speaker, _)| &speaker.name))?;
+        Some(Kind::Unfed.warn(format!("nothing feeds {idle}; {cure}")))
     };
     let subs = warn(
         Role::Sub,
@@ -34,10 +34,9 @@ pub fn warnings(show: &Show) -> Vec<Warning> {
         "route a source there by name, or write `role: main` to pan over it",
     );
     let muted = show.mains().filter(|speaker| speaker.mute);
-    let muted: Vec<String> = muted.map(|speaker| format!("`{}`", speaker.name)).collect();
-    let muted = (!muted.is_empty()).then(|| {
+    let muted = named("speaker", muted.map(|speaker| &speaker.name)).map(|muted| {
         let cure = "unmute, or write `role: direct` beside `mute` to pan round";
-        Kind::Hole.warn(format!("what is panned to muted {} is lost; {cure}", list("speaker", &muted)))
+        Kind::Hole.warn(format!("what is panned to muted {muted} is lost; {cure}"))
     });
     subs.filter(|_| !has_bass).into_iter().chain(direct).chain(muted).collect()
 }

@@ -41,9 +41,9 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = &args.plot {
         plot(&show, args, path)?;
     }
-    let mut warnings = check::warnings(&show, args.link_mbit);
-    warnings.extend(check::missing_files(&show));
     let traffic = check::traffic(&show, args.link_mbit);
+    let mut warnings = check::warnings(&show, &traffic, args.link_mbit);
+    warnings.extend(check::missing_files(&show));
     let text = if args.json {
         format!("{:#}\n", as_json(&show, &traffic, &warnings))
     } else {
