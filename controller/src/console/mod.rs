@@ -95,6 +95,9 @@ impl Console {
             let (scene, rig) = handle.desk.scene_and_rig();
             let status = handle.status_of(&scene);
             let edited = revision.replace(status.revision) != Some(status.revision);
+            if edited {
+                room.revise(&scene.array);
+            }
             let news = [
                 edited.then(|| views::show(&scene.array, self.furnishings.killer.is_some())),
                 (edited || count.is_multiple_of(SETTINGS_EVERY)).then(|| views::settings(&scene, &status)),
@@ -105,9 +108,9 @@ impl Console {
             let news = news.map(|view| view.as_ref().map(text));
             self.latest.send_modify(|latest| {
                 for (old, new) in latest.iter_mut().zip(news) {
-                    new.filter(|new| old.as_deref() != Some(new))
-                        .into_iter()
-                        .for_each(|new| *old = Some(new.into()));
+                    if let Some(new) = new.filter(|new| old.as_deref() != Some(new)) {
+                        *old = Some(new.into());
+                    }
                 }
             });
             count = count.wrapping_add(1);

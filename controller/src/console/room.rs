@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::round;
 use crate::scene::{Scene, SourceState, relative};
-use crate::{Aim, Pose, Rig};
+use crate::{Aim, Array, Pose, Rig};
 
 /// A source is shown on at most so many speakers, and on none that has less of it than this against the most.
 const MOST_ROUTES: usize = 12;
@@ -32,6 +32,8 @@ pub(super) struct Room {
     events: VecDeque<(u64, Event)>,
     keys: u64,
     pans: Vec<Pan>,
+    /// Each speaker's index in the show, by its output.
+    speakers: HashMap<u32, usize>,
 }
 
 /// The listener's position and rotation.
@@ -48,6 +50,11 @@ fn xyz(position: Vec3) -> [f64; 3] {
 }
 
 impl Room {
+    /// Takes up a show, before its first frame and after each edit.
+    pub fn revise(&mut self, array: &Array) {
+        self.speakers = array.places.iter().map(|place| place.output()).zip(0..).collect();
+    }
+
     pub fn frame(&mut self, scene: &Scene, rig: &Rig, status: &Status, events: VecDeque<Event>) -> Value {
         let (at, turned) = listener(scene);
         let heard = |pose: Pose, attached: bool| {
@@ -60,12 +67,12 @@ impl Room {
             .iter()
             .zip(&poses)
             .map(|(state, pose)| pose.position().filter(|_| state.recipe.is_point()).map(xyz));
-        let speakers: HashMap<u32, usize> =
-            scene.array.places.iter().map(|place| place.output()).zip(0..).collect();
         let routes = scene.sources.iter().zip(&poses).enumerate().map(|(index, (state, &pose))| {
             let routes = self.routes(rig, index, state, pose).into_iter();
             routes
-                .filter_map(|(output, gain)| Some(json!([speakers.get(&output)?, round(gain.into(), 2)])))
+                .filter_map(|(output, gain)| {
+                    Some(json!([self.speakers.get(&output)?, round(gain.into(), 2)]))
+                })
                 .collect::<Value>()
         });
         let routes: Value = routes.collect();
