@@ -16,7 +16,7 @@ use periphon_clock::host;
 use periphon_proto::{
     self as proto, NodeState, NodeStatus, PROTOCOL_MAJOR, PROTOCOL_MINOR, SOFTWARE, printable,
 };
-use periphon_show::{ClockMode, suggest};
+use periphon_show::{ClockMode, limits, suggest};
 use tonic::Status;
 
 pub(crate) use self::feed::LONGEST_QUEUE;
@@ -30,6 +30,8 @@ use crate::{Array, lock};
 
 /// How often [`Cluster::tick`] is called. Silence is counted in ticks, so the controller's own stalls lose nobody.
 pub(crate) const TICK: Duration = Duration::from_millis(25);
+/// A show's nodes, and the one that `--binaural` adds.
+pub(crate) const MOST_SEATS: usize = limits::MAX_NODES + 1;
 /// A node whose audio ran out this long ago is not playing, whatever it says.
 const STALE_NS: i64 = 250_000_000;
 /// Once one node plays, the show waits this many ticks for those that are still syncing. With `gains_out`,
@@ -214,4 +216,26 @@ fn find(array: &Array, name: &str) -> Result<usize, Status> {
              of the show's speakers `node: {name}`"
         ))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use periphon_show::{EarDecoder, Ears, Hears};
+
+    use super::*;
+    use crate::director::Director;
+
+    #[test]
+    fn the_largest_show_has_a_seat_for_headphones_too() {
+        let speaker = |number: usize| format!("{{aed: [{}, 0, 2], node: n{number}}}", number as f64 - 128.0);
+        let speakers: Vec<String> = (0..limits::MAX_NODES).map(speaker).collect();
+        let text = format!("{{version: 1, speakers: [{}]}}", speakers.join(", "));
+        let mut show = periphon_show::parse(&text, "show.yaml".as_ref()).unwrap();
+        show.play_on_headphones(Ears::usual(show.sample_rate), Hears::Array, EarDecoder::Direct);
+        let timeline = Arc::new(Timeline::new(show.sample_rate));
+        let desk = Arc::new(Desk::new(Director::new(Arc::new(Array::new(show)))));
+        let cluster = Cluster::new(desk, timeline);
+        cluster.tick();
+        assert_eq!(cluster.status().len(), MOST_SEATS);
+    }
 }

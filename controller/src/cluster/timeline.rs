@@ -9,6 +9,7 @@ use periphon_clock::host::{self, Priority, StampedSocket};
 use periphon_clock::{Line, Position};
 use periphon_proto::{self as proto, PING_BYTES, Ping};
 
+use super::MOST_SEATS;
 use crate::lock;
 
 /// A word clock moves the timeline by microseconds at a time. A report that would move it more is wrong.
@@ -29,7 +30,7 @@ impl Timeline {
         Self {
             sample_rate,
             line: Mutex::new(line),
-            keys: (0..periphon_show::limits::MAX_NODES).map(|_| AtomicU64::new(0)).collect(),
+            keys: (0..MOST_SEATS).map(|_| AtomicU64::new(0)).collect(),
         }
     }
 

@@ -3,6 +3,7 @@
 use periphon_show::{Show, Speaker, limits};
 
 use crate::Array;
+use crate::cluster::MOST_SEATS;
 
 /// Says why an edit is refused, if it is.
 pub(super) fn vet(old: &Array, new: &Array, shared_card: bool) -> Result<(), String> {
@@ -35,7 +36,7 @@ pub(super) fn vet(old: &Array, new: &Array, shared_card: bool) -> Result<(), Str
             ));
         }
     }
-    if new.nodes.len() > limits::MAX_NODES {
+    if new.nodes.len() > MOST_SEATS {
         return Err(format!(
             "the show has had over {} nodes since it started\n  help: restart the controller",
             limits::MAX_NODES
