@@ -61,7 +61,7 @@ pub(super) struct Health {
 
 impl Health {
     pub fn take(&mut self, mut report: Report, offered_mbit: f64) {
-        self.meters.resize(report.peaks.len().min(bounds::CHANNELS), Meter::default());
+        self.meters.resize(report.peaks.len().min(bounds::SLOTS), Meter::default());
         for ((meter, &peak), &gain) in self.meters.iter_mut().zip(&report.peaks).zip(&report.limiter_gains) {
             meter.peak_db = gain_to_db(peak.min(1.0)).max(meter.peak_db - FALL_DB).max(SILENCE_DB);
             meter.limiting_db = (0.0 - gain_to_db(gain.min(1.0))).max(meter.limiting_db - FALL_DB);
@@ -192,6 +192,16 @@ mod tests {
         assert_eq!(habit.needs_latency_ms(100.0), Some(160.0));
         let mended = after((0..400).map(|n| if n < 150 { -33.0 } else { 30.0 }));
         assert_eq!(mended.needs_latency_ms(100.0), None);
+    }
+
+    #[test]
+    fn a_speaker_that_comes_after_many_twins_has_a_meter() {
+        let (mut health, slots) = (Health::default(), bounds::CHANNELS + 3);
+        health.take(
+            Report { peaks: vec![1.0; slots], limiter_gains: vec![1.0; slots], ..Report::default() },
+            1.0,
+        );
+        assert!(health.meters[slots - 1].peak_db > -1.0);
     }
 
     #[test]
