@@ -1,4 +1,4 @@
-//! The node processes of `run` and `demo`: starting them, starting them again, and ending them.
+//! The node processes of this computer: starting them, starting them again, and ending them.
 
 use std::io;
 use std::os::unix::process::CommandExt;

@@ -7,7 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use periphon_card::Error;
+use periphon_card::{Error, jack};
 use periphon_proto::{Dial, Token};
 use tokio::task::spawn_blocking;
 use tracing::info;
@@ -66,7 +66,7 @@ impl Jack {
         let probes = async {
             let mut waiting = Some(waiting);
             loop {
-                match spawn_blocking(periphon_card::jack::probe).await.map_err(io::Error::from)? {
+                match spawn_blocking(jack::probe).await.map_err(io::Error::from)? {
                     Err(error @ Error::NoJackServer(_)) if began.elapsed().as_secs_f64() < self.jack_wait => {
                         if let Some(waiting) = waiting.take() {
                             if self.jack_wait.is_finite() {
@@ -87,6 +87,48 @@ impl Jack {
     }
 }
 
+/// Where the ports of JACK nodes go.
+#[derive(Clone, clap::Args)]
+pub struct Wiring {
+    /// Leave the ports unconnected, to be patched by hand
+    #[arg(long, conflicts_with_all = ["connect_to", "connect_offset", "connect_from"])]
+    pub no_connect: bool,
+    /// Connect to the ports whose names start with this [default: the physical playback ports]
+    #[arg(long, value_name = "PREFIX")]
+    connect_to: Option<String>,
+    /// Pass over this many of those ports, so that channel 1 goes to the next
+    #[arg(long, value_name = "PORTS", default_value_t = 0)]
+    connect_offset: u32,
+    /// Feed local inputs from the ports whose names start with this [default: the physical capture ports]
+    #[arg(long, value_name = "PREFIX")]
+    connect_from: Option<String>,
+}
+
+impl Wiring {
+    /// The flags for a node that shares a card, and comes after so many of its playback ports.
+    pub fn flags(&self, ports_before: u32) -> Vec<String> {
+        if self.no_connect {
+            return vec!["--no-connect".to_owned()];
+        }
+        let offset = self.connect_offset.saturating_add(ports_before);
+        let prefix = self.connect_to.iter().map(|prefix| format!("--connect-to={prefix}"));
+        // Any number of nodes can listen to one capture port, so inputs have no offset.
+        let from = self.connect_from.iter().map(|prefix| format!("--connect-from={prefix}"));
+        prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
+    }
+}
+
+impl From<Wiring> for jack::Wiring {
+    fn from(Wiring { no_connect, connect_to, connect_offset, connect_from }: Wiring) -> Self {
+        Self {
+            manual: no_connect,
+            prefix: connect_to,
+            offset: connect_offset as usize,
+            capture_prefix: connect_from,
+        }
+    }
+}
+
 /// What nodes play through.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Backend {
@@ -94,6 +136,15 @@ pub enum Backend {
     Jack,
     /// A simulated sound card
     Sim,
+}
+
+/// The complaint about a simulated card's flags under JACK.
+pub fn only_simulated() -> Failure {
+    Failure::Input(
+        "`--record` and the `--sim-` flags are for the simulated card\n  \
+         help: add `--backend sim`, or record JACK's ports with `jack_rec`"
+            .to_owned(),
+    )
 }
 
 /// A parser for a number within a range.

@@ -9,6 +9,7 @@ mod commands;
 mod drawing;
 mod failure;
 mod flags;
+mod local;
 mod offline;
 mod process;
 mod screen;

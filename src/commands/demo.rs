@@ -11,9 +11,9 @@ use periphon_show::{Listen, Show};
 use tokio::time::{Instant, sleep};
 
 use super::controller::console;
-use super::run::Local;
 use crate::failure::{Failure, Outcome};
 use crate::flags::within;
+use crate::local::Local;
 use crate::process::Stop;
 use crate::screen;
 

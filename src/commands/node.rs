@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::pin::Pin;
 
-use periphon_card::{jack, sim};
+use periphon_card::sim;
 use periphon_node::{Options, Pulse, WAITING_FOR_JACK};
 use periphon_show::Node;
 use tracing::{Instrument, error_span};
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::{Backend, Jack, Remote, within};
+use crate::flags::{Backend, Jack, Remote, Wiring, only_simulated, within};
 use crate::process::Stop;
 use crate::{alone, service};
 
@@ -33,24 +33,7 @@ pub struct Args {
     alone: alone::Args,
 }
 
-/// Where the ports of JACK nodes go.
-#[derive(Clone, clap::Args)]
-pub struct Wiring {
-    /// Leave the ports unconnected, to be patched by hand
-    #[arg(long, conflicts_with_all = ["connect_to", "connect_offset", "connect_from"])]
-    pub no_connect: bool,
-    /// Connect to the ports whose names start with this [default: the physical playback ports]
-    #[arg(long, value_name = "PREFIX")]
-    pub connect_to: Option<String>,
-    /// Pass over this many of those ports, so that channel 1 goes to the next
-    #[arg(long, value_name = "PORTS", default_value_t = 0)]
-    pub connect_offset: u32,
-    /// Feed local inputs from the ports whose names start with this [default: the physical capture ports]
-    #[arg(long, value_name = "PREFIX")]
-    pub connect_from: Option<String>,
-}
-
-#[derive(clap::Args)]
+#[derive(Default, PartialEq, clap::Args)]
 struct Sim {
     /// How much faster than its nominal rate the card's crystal runs
     #[arg(long, value_name = "PPM", value_parser = within(-1000.0..=1000.0), allow_negative_numbers = true)]
@@ -69,6 +52,22 @@ struct Sim {
     record: Option<PathBuf>,
 }
 
+impl Sim {
+    fn options(self) -> Outcome<sim::Options> {
+        if let Some(Err(error)) = self.sim_input.as_deref().map(periphon_media::probe) {
+            return Err(Failure::Input(error.to_string()));
+        }
+        let usual = sim::Options::default();
+        Ok(sim::Options {
+            sample_rate: self.sim_rate,
+            drift_ppm: self.sim_drift_ppm.unwrap_or(usual.drift_ppm),
+            latency_ms: self.sim_latency_ms.unwrap_or(usual.latency_ms),
+            record: self.record,
+            input: self.sim_input,
+        })
+    }
+}
+
 pub async fn run(args: Args, stop: Stop) -> Outcome {
     if !Node::is_name(&args.name) {
         return Err(Failure::Input(format!(
@@ -77,33 +76,10 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
             Node::NAME_RULE
         )));
     }
-    let Sim { sim_drift_ppm, sim_rate, sim_latency_ms, sim_input, record } = args.sim;
-    let Wiring { no_connect, connect_to, connect_offset, connect_from } = args.wiring;
-    if let Some(Err(error)) = sim_input.as_deref().map(periphon_media::probe) {
-        return Err(Failure::Input(error.to_string()));
-    }
     let backend = match args.backend {
-        Backend::Sim => periphon_node::Backend::Sim(sim::Options {
-            sample_rate: sim_rate,
-            drift_ppm: sim_drift_ppm.unwrap_or(0.0),
-            latency_ms: sim_latency_ms.unwrap_or(35.0),
-            record,
-            input: sim_input,
-        }),
-        Backend::Jack
-            if sim_drift_ppm.or(sim_latency_ms).is_some()
-                || sim_rate.is_some()
-                || record.is_some()
-                || sim_input.is_some() =>
-        {
-            return Err(only_simulated());
-        }
-        Backend::Jack => periphon_node::Backend::Jack(jack::Wiring {
-            manual: no_connect,
-            prefix: connect_to,
-            offset: connect_offset as usize,
-            capture_prefix: connect_from,
-        }),
+        Backend::Sim => periphon_node::Backend::Sim(args.sim.options()?),
+        Backend::Jack if args.sim != Sim::default() => return Err(only_simulated()),
+        Backend::Jack => periphon_node::Backend::Jack(args.wiring.into()),
     };
     let (span, pulse) = (error_span!("node", name = %args.name), Pulse::default());
     let alone = args.alone.prepare(&args.name, &backend, &pulse)?;
@@ -123,13 +99,4 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         Ok(life.instrument(span).await?)
     };
     service::attend(stop.clone(), service::node(pulse.clone()), work).await
-}
-
-/// The complaint about a simulated card's flags under JACK.
-pub fn only_simulated() -> Failure {
-    Failure::Input(
-        "`--record` and the `--sim-` flags are for the simulated card\n  \
-         help: add `--backend sim`, or record JACK's ports with `jack_rec`"
-            .to_owned(),
-    )
 }

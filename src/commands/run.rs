@@ -1,22 +1,15 @@
 //! `periphon run`
 
-use std::ffi::OsString;
-use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::process::Command;
-use std::sync::mpsc::Receiver;
-use std::time::Duration;
 
 use periphon_controller::{Array, Controller};
-use periphon_proto::{Token, reachable};
-use tokio::time::sleep;
-use tracing::level_filters::LevelFilter;
 
-use super::{controller, node};
-use crate::failure::{Failure, Outcome};
-use crate::flags::Backend;
+use super::controller;
+use crate::failure::Outcome;
+use crate::flags::{Backend, Wiring, only_simulated};
+use crate::local::Local;
 use crate::process::Stop;
-use crate::{children, service};
+use crate::service;
 
 #[derive(clap::Args)]
 #[group(id = "run")]
@@ -27,7 +20,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "jack", ignore_case = true)]
     backend: Backend,
     #[command(flatten)]
-    wiring: node::Wiring,
+    wiring: Wiring,
     /// With --backend sim: write what each node plays to NODE.wav in this folder
     #[arg(long, value_name = "FOLDER")]
     record: Option<PathBuf>,
@@ -37,118 +30,16 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     let Args { controller, backend, wiring, record } = args;
     let (show, options) = controller.load(&stop, backend == Backend::Jack && !wiring.no_connect)?;
     match backend {
-        Backend::Jack if record.is_some() => return Err(node::only_simulated()),
+        Backend::Jack if record.is_some() => return Err(only_simulated()),
         Backend::Jack if !controller.jack.wait(&stop).await? => return Ok(()),
         _ => {}
     }
     let flags = move |array: &Array, node: usize| match backend {
         Backend::Sim => vec!["--backend=sim".to_owned()],
-        Backend::Jack => jack_flags(&wiring, array.port_offsets()[node]),
+        Backend::Jack => wiring.flags(array.port_offsets()[node]),
     };
     let local = Local::new(options.token.clone(), flags, record)?;
     let controller = Controller::start(show, options)?;
     let look = service::controller(controller.handle());
     service::attend(stop.clone(), look, local.play(controller, stop.asked())).await
-}
-
-/// For a node that shares a card, and comes after so many of its playback ports.
-pub fn jack_flags(wiring: &node::Wiring, ports_before: u32) -> Vec<String> {
-    if wiring.no_connect {
-        return vec!["--no-connect".to_owned()];
-    }
-    let offset = wiring.connect_offset.saturating_add(ports_before);
-    let prefix = wiring.connect_to.iter().map(|prefix| format!("--connect-to={prefix}"));
-    // Any number of nodes can listen to one capture port, so inputs have no offset.
-    let from = wiring.connect_from.iter().map(|prefix| format!("--connect-from={prefix}"));
-    prefix.chain(from).chain([format!("--connect-offset={offset}")]).collect()
-}
-
-/// How to start a show's nodes on this computer.
-pub struct Local<F> {
-    program: PathBuf,
-    flags: F,
-    token: Option<Token>,
-    record: Option<PathBuf>,
-    /// The names of nodes to kill, as they come.
-    pub doomed: Option<Receiver<String>>,
-    /// The names of nodes that other computers run.
-    pub elsewhere: Vec<String>,
-}
-
-impl<F: Fn(&Array, usize) -> Vec<String> + Send + 'static> Local<F> {
-    /// `flags` gives each node's own.
-    pub fn new(token: Option<Token>, flags: F, record: Option<PathBuf>) -> Outcome<Self> {
-        if let Some(folder) = &record {
-            std::fs::create_dir_all(folder).map_err(|error| {
-                let folder = folder.display();
-                Failure::Input(format!(
-                    "cannot make the folder {folder}: {error}\n  help: give `--record` another"
-                ))
-            })?;
-        }
-        Ok(Self {
-            program: std::env::current_exe()?,
-            flags,
-            token,
-            record,
-            doomed: None,
-            elsewhere: Vec::new(),
-        })
-    }
-
-    /// Runs the controller and its nodes until `stop`.
-    pub async fn play(mut self, controller: Controller, stop: impl Future<Output = ()>) -> Outcome {
-        let (address, handle) = (reachable(controller.listening().grpc), controller.handle());
-        let (listed, started) = (handle.clone(), handle.clone());
-        let elsewhere = self.elsewhere.clone();
-        let names = move || {
-            let array = listed.array();
-            own_nodes(&array, &elsewhere).into_iter().map(|node| array.nodes[node].name.clone()).collect()
-        };
-        let doomed = self.doomed.take();
-        let command = move |node: usize, starts: usize| {
-            let array = started.array();
-            self.command(&array, address, own_nodes(&array, &self.elsewhere)[node], starts)
-        };
-        let mut nodes = children::supervise(names, command, doomed)?;
-        let failed = async {
-            while !nodes.has_ended() {
-                sleep(Duration::from_millis(100)).await;
-            }
-        };
-        let ended = controller
-            .run(async {
-                tokio::select! { () = stop => {}, () = failed => {} }
-            })
-            .await;
-        // The controller's fade has yet to reach the speakers.
-        sleep(Duration::from_secs_f64(handle.array().show.latency_ms / 1e3)).await;
-        nodes.stop().unwrap_or(Ok(())).map_err(Failure::Other)?;
-        Ok(ended?)
-    }
-
-    fn command(&self, array: &Array, controller: SocketAddr, node: usize, starts: usize) -> Command {
-        let (name, mut command) = (&array.nodes[node].name, Command::new(&self.program));
-        command
-            .args(["node", &format!("--name={name}"), &format!("--controller={controller}")])
-            .args((self.flags)(array, node));
-        // The controller logs what its nodes do; they add only their own failures.
-        command
-            .env("PERIPHON_LOG", if LevelFilter::current() > LevelFilter::INFO { "debug" } else { "error" });
-        command.envs(self.token.iter().map(|token| (Token::VARIABLE, token.expose())));
-        if let Some(folder) = &self.record {
-            let file = if starts == 0 { format!("{name}.wav") } else { format!("{name}.{}.wav", starts + 1) };
-            command.arg(
-                [OsString::from("--record="), folder.join(file).into()].into_iter().collect::<OsString>(),
-            );
-        }
-        command
-    }
-}
-
-/// The nodes that need a process. An edit can only add to them.
-fn own_nodes(array: &Array, elsewhere: &[String]) -> Vec<usize> {
-    (0..array.nodes.len())
-        .filter(|&node| !array.nodes[node].external && !elsewhere.contains(&array.nodes[node].name))
-        .collect()
 }

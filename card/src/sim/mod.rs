@@ -33,6 +33,12 @@ pub struct Options {
     pub input: Option<PathBuf>,
 }
 
+impl Default for Options {
+    fn default() -> Self {
+        Self { sample_rate: None, drift_ppm: 0.0, latency_ms: 35.0, record: None, input: None }
+    }
+}
+
 /// When frames are played, on `CLOCK_MONOTONIC`.
 #[derive(Clone, Copy, Debug)]
 struct Crystal {

@@ -21,10 +21,9 @@ use tracing::warn;
 use self::bench::Bench;
 use self::microphone::Microphone;
 use self::report::Report;
-use super::node::Wiring;
-use super::run::{Local, jack_flags};
 use crate::failure::{Failure, Outcome};
-use crate::flags::{Jack, spare, within};
+use crate::flags::{Jack, Wiring, spare, within};
+use crate::local::Local;
 use crate::process::Stop;
 
 #[derive(clap::Args)]
@@ -74,7 +73,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     let flags = move |array: &Array, node: usize| {
         let offsets = array.port_offsets();
         let here = (0..node).filter(|&other| !away.contains(&array.nodes[other].name));
-        jack_flags(&wiring, here.map(|other| offsets[other + 1] - offsets[other]).sum())
+        wiring.flags(here.map(|other| offsets[other + 1] - offsets[other]).sum())
     };
     let mut local = Local::new(token.clone(), flags, None)?;
     local.elsewhere = elsewhere;

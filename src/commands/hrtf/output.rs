@@ -13,9 +13,8 @@ use tracing::{info, warn};
 
 use super::fit::unusable;
 use super::player::{Queue, player};
-use crate::commands::node::only_simulated;
 use crate::failure::{Failure, Outcome};
-use crate::flags::{Backend, Jack, within};
+use crate::flags::{Backend, Jack, only_simulated, within};
 use crate::process::Stop;
 
 const POLL: Duration = Duration::from_millis(5);
@@ -117,9 +116,7 @@ impl Args {
                 jack::play("periphon-fit", &[1, 2], &wiring, make)?
             }
             Backend::Sim => {
-                let record = self.record.clone();
-                let options =
-                    sim::Options { sample_rate: None, drift_ppm: 0.0, latency_ms: 35.0, record, input: None };
+                let options = sim::Options { record: self.record.clone(), ..sim::Options::default() };
                 sim::play(&options, &[1, 2], SAMPLE_RATE, make)?
             }
         };
