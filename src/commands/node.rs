@@ -9,7 +9,7 @@ use periphon_show::Node;
 use tracing::{Instrument, error_span};
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::{Backend, Jack, Remote, Wiring, only_simulated, within};
+use crate::flags::{Backend, Jack, Remote, Wiring, only_simulated, spare, within};
 use crate::process::Stop;
 use crate::{alone, service};
 
@@ -54,6 +54,7 @@ struct Sim {
 
 impl Sim {
     fn options(self) -> Outcome<sim::Options> {
+        self.record.iter().try_for_each(|path| spare(path, "--record", self.sim_input.iter()))?;
         if let Some(Err(error)) = self.sim_input.as_deref().map(periphon_media::probe) {
             return Err(Failure::Input(error.to_string()));
         }
@@ -99,4 +100,17 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         Ok(life.instrument(span).await?)
     };
     service::attend(stop.clone(), service::node(pulse.clone()), work).await
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_simulated_card_does_not_record_over_its_input() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let path = Some(file.path().to_owned());
+        let outcome = Sim { sim_input: path.clone(), record: path, ..Sim::default() }.options();
+        assert!(matches!(outcome, Err(Failure::Input(message)) if message.contains("`--record`")));
+    }
 }
