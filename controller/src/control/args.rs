@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use periphon_proto::osc;
 use periphon_show::{limits, parse_panner};
 use periphon_spatial::PannerSpec;
 use rosc::OscType;
@@ -12,14 +13,7 @@ use super::tree::Args;
 const LONGEST_NAME: usize = 128;
 
 pub(crate) fn number(arg: &OscType) -> Option<f64> {
-    match *arg {
-        OscType::Int(value) => Some(value.into()),
-        OscType::Long(value) => Some(value as f64),
-        OscType::Float(value) => Some(value.into()),
-        OscType::Double(value) => Some(value),
-        _ => None,
-    }
-    .filter(|value: &f64| !value.is_nan())
+    osc::number(arg).filter(|value| !value.is_nan())
 }
 
 pub(super) fn numbers<const COUNT: usize>(args: Args<'_>) -> Result<[f64; COUNT], String> {

@@ -2,35 +2,23 @@
 
 use std::time::SystemTime;
 
-use periphon_proto::osc::{ROUTE, ROUTE_DB};
+use periphon_proto::osc::{self, ROUTE, ROUTE_DB};
 use periphon_show::GainsOut;
-use rosc::{OscMessage, OscPacket, OscTime, OscType};
+use rosc::{OscMessage, OscType};
 
 use super::table::{Point, Update};
 
 /// No IPv6 path, and no usual tunnel, has to fragment so much.
 pub(super) const LARGEST_DATAGRAM: usize = 1232;
-const AT_ONCE: OscTime = OscTime { seconds: 0, fractional: 1 };
 
 /// The datagrams that tell a target of some routes, which are `due` at the loudspeakers then.
 pub(super) fn datagrams(spec: &GainsOut, updates: &[Update], due: SystemTime) -> Vec<Vec<u8>> {
     let messages = updates.iter().flat_map(|&(point, before)| messages(spec, point, before)).flatten();
-    let encoded = messages.filter_map(|message| rosc::encoder::encode(&OscPacket::Message(message)).ok());
-    if !spec.bundles {
-        return encoded.collect();
+    if spec.bundles {
+        osc::bundles(messages, spec.timetags.then_some(due), LARGEST_DATAGRAM)
+    } else {
+        messages.filter_map(osc::datagram).collect()
     }
-    let tag = OscTime::try_from(due).ok().filter(|_| spec.timetags).unwrap_or(AT_ONCE);
-    let head = [&b"#bundle\0"[..], &tag.seconds.to_be_bytes(), &tag.fractional.to_be_bytes()].concat();
-    let (mut datagrams, mut bundle) = (Vec::new(), head.clone());
-    for message in encoded {
-        if bundle.len() + size_of::<u32>() + message.len() > LARGEST_DATAGRAM {
-            datagrams.push(std::mem::replace(&mut bundle, head.clone()));
-        }
-        bundle.extend((message.len() as u32).to_be_bytes());
-        bundle.extend(message);
-    }
-    datagrams.extend((bundle.len() > head.len()).then_some(bundle));
-    datagrams
 }
 
 fn messages(spec: &GainsOut, point: Point, before: Option<Point>) -> [Option<OscMessage>; 2] {

@@ -4,13 +4,13 @@ use std::net::{SocketAddr, UdpSocket};
 use std::sync::Arc;
 use std::time::Instant;
 
-use rosc::{OscMessage, OscPacket, OscType};
+use periphon_proto::osc;
+use rosc::{OscMessage, OscType};
 
 /// More messages than this go in bundles, since so many datagrams at once would overrun the receiver.
 const MOST_SINGLY: usize = 128;
 /// A bundle fits in one Ethernet frame.
 const LARGEST_BUNDLE: usize = 1400;
-const BUNDLE_HEAD: &[u8] = b"#bundle\0\0\0\0\0\0\0\0\x01";
 /// The values that one port gives to queries in a second.
 const ANSWERS_PER_S: f64 = 50_000.0;
 
@@ -35,23 +35,11 @@ impl Recipient {
 
     /// Says how many there were.
     pub fn send(&self, messages: Vec<OscMessage>) -> usize {
-        let count = messages.len();
-        let mut bundle = Vec::new();
-        for bytes in messages.into_iter().filter_map(encode) {
-            if count <= MOST_SINGLY {
-                self.post(&bytes);
-                continue;
-            }
-            if !bundle.is_empty() && bundle.len() + 4 + bytes.len() > LARGEST_BUNDLE {
-                self.post(&std::mem::take(&mut bundle));
-            }
-            if bundle.is_empty() {
-                bundle.extend(BUNDLE_HEAD);
-            }
-            bundle.extend((bytes.len() as u32).to_be_bytes().into_iter().chain(bytes));
-        }
-        if !bundle.is_empty() {
-            self.post(&bundle);
+        let (count, messages) = (messages.len(), messages.into_iter().map(narrowed));
+        if count <= MOST_SINGLY {
+            messages.filter_map(osc::datagram).for_each(|datagram| self.post(&datagram));
+        } else {
+            osc::bundles(messages, None, LARGEST_BUNDLE).iter().for_each(|bundle| self.post(bundle));
         }
         count
     }
@@ -69,13 +57,13 @@ impl Recipient {
 }
 
 /// With floats in place of doubles, which many receivers do not know.
-fn encode(mut message: OscMessage) -> Option<Vec<u8>> {
+fn narrowed(mut message: OscMessage) -> OscMessage {
     for arg in &mut message.args {
         if let OscType::Double(value) = *arg {
             *arg = OscType::Float(value as f32);
         }
     }
-    rosc::encoder::encode(&OscPacket::Message(message)).ok()
+    message
 }
 
 /// Bounds what small queries can make the controller send.

@@ -7,7 +7,8 @@ use std::time::{Duration, SystemTime};
 
 use rosc::{OscMessage, OscPacket};
 
-const BUNDLE: &[u8] = b"#bundle\0";
+use super::BUNDLE;
+
 /// From 1900, where timetags count from, to 1970.
 const UNIX_EPOCH_S: i64 = 2_208_988_800;
 const DEEPEST: usize = 8;

@@ -5,7 +5,7 @@ use std::io;
 use std::net::SocketAddr;
 
 use periphon_proto::{osc, printable};
-use rosc::{OscMessage, OscPacket, OscType};
+use rosc::{OscMessage, OscType};
 use tokio::net::UdpSocket;
 use tracing::{info, warn};
 
@@ -68,9 +68,8 @@ impl Port {
 
     pub async fn tell(&self, address: &str, numbers: &[usize]) {
         let args = numbers.iter().map(|&number| OscType::Int(number as i32)).collect();
-        let packet =
-            rosc::encoder::encode(&OscPacket::Message(OscMessage { addr: address.to_owned(), args }));
-        if let (Some(socket), Some(peer), Ok(packet)) = (&self.socket, self.peer, packet) {
+        let packet = osc::datagram(OscMessage { addr: address.to_owned(), args });
+        if let (Some(socket), Some(peer), Some(packet)) = (&self.socket, self.peer, packet) {
             // A sender need not listen.
             _ = socket.send_to(&packet, peer).await;
         }
@@ -80,12 +79,8 @@ impl Port {
 /// None for the release of a button.
 fn parse(message: &OscMessage, probe: usize) -> Result<Option<Reply>, String> {
     let number = |arg: &OscType| match *arg {
-        OscType::Float(number) => Some(f64::from(number)),
-        OscType::Double(number) => Some(number),
-        OscType::Int(number) => Some(f64::from(number)),
-        OscType::Long(number) => Some(number as f64),
         OscType::Bool(pressed) => Some(f64::from(pressed)),
-        _ => None,
+        _ => osc::number(arg),
     };
     let numbers: Option<Vec<f64>> = message.args.iter().map(number).collect();
     match (message.addr.as_str(), numbers.as_deref()) {
