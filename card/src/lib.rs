@@ -40,6 +40,13 @@ pub enum Error {
     System(String, std::io::Error),
 }
 
+impl Error {
+    /// The system would not start a thread.
+    pub fn no_thread(cause: std::io::Error) -> Self {
+        Self::System("start a thread".to_owned(), cause)
+    }
+}
+
 /// Takes one piece of a cycle's output: the index of a channel, the offset in the cycle, and samples.
 pub type Sink<'a> = &'a mut dyn FnMut(usize, usize, &[f32]);
 

@@ -113,7 +113,7 @@ impl Rig {
 
     /// Builds a placer. That can take a tenth of a second.
     pub fn build(&self, Recipe { panner, routing, wide }: &Recipe) -> Placer {
-        let gains = if let PannerSpec::Precedence { gains: Some(gains) } = panner { gains } else { panner };
+        let gains = panner.gains();
         let layout = self.layout(panner);
         let (law, lanes) = match &**routing {
             Routing::Point if self.array.show.has_bare_points() => (Law::Bare, 1),

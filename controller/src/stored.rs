@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use rosc::OscType;
+use rosc::{OscMessage, OscType};
 use serde_json::Value;
 
 use crate::control::number;
@@ -28,6 +28,16 @@ pub(crate) fn from_json(value: &Value) -> OscType {
         Value::String(text) => text.as_str().into(),
         other => other.as_f64().map_or(OscType::Nil, OscType::Double),
     }
+}
+
+/// A message as a list: its address, and then its arguments.
+pub(crate) fn message_to_json(message: &OscMessage) -> Vec<Value> {
+    [message.addr.as_str().into()].into_iter().chain(message.args.iter().map(to_json)).collect()
+}
+
+pub(crate) fn message_from_json(words: &[Value]) -> Result<OscMessage, &'static str> {
+    let [Value::String(addr), args @ ..] = words else { return Err("a message starts with its address") };
+    Ok(OscMessage { addr: addr.clone(), args: args.iter().map(from_json).collect() })
 }
 
 /// A path with something added to its name.

@@ -165,7 +165,7 @@ fn start<P: ProcessHandler + 'static>(
             }
             state.gone.store(true, Relaxed);
         })
-        .map_err(|error| Error::System("start a thread".to_owned(), error))?;
+        .map_err(Error::no_thread)?;
     Ok(Box::new(JackCard { shared, sample_rate, problems, _tender: tender.impatient() }))
 }
 

@@ -88,8 +88,8 @@ pub fn play<P: Playback>(
     let (new_channels, incoming) = RingBuffer::new(MOST_CHANNELS);
     let columns = Vec::with_capacity(MOST_CHANNELS);
     let driver = Driver { crystal, rate, period, latency, width, columns, incoming, spool, input };
-    let thread = Worker::spawn("sim-card", move |running| driver.run(playback, running))
-        .map_err(|error| Error::System("start a thread".to_owned(), error))?;
+    let thread =
+        Worker::spawn("sim-card", move |running| driver.run(playback, running)).map_err(Error::no_thread)?;
     let mut card =
         SimCard { rate, period, latency, thread, recorder, new_channels, width, unrecorded: false };
     card.add_channels(channels);

@@ -56,8 +56,8 @@ impl Recorder {
         let (frames, stamps) = RingBuffer::new(periods + 1);
         let (samples, spooled) = RingBuffer::new(periods * period * width);
         let writer = Writer { wav, stamps, spooled, width, written: 0, buffer: vec![0.0; period * width] };
-        let thread = Worker::spawn("recorder", move |running| writer.run(running))
-            .map_err(|error| Error::System("start a thread".to_owned(), error))?;
+        let thread =
+            Worker::spawn("recorder", move |running| writer.run(running)).map_err(Error::no_thread)?;
         let overflowed = Arc::new(AtomicBool::new(false));
         Ok((Self { thread, overflowed: Arc::clone(&overflowed) }, Spool { frames, samples, overflowed }))
     }

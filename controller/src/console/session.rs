@@ -15,7 +15,7 @@ use tokio::time::timeout;
 
 use super::{Latest, charts, room, text};
 use crate::steer::Part;
-use crate::stored::from_json;
+use crate::stored::message_from_json;
 use crate::{Handle, lock};
 
 /// A page that takes nothing for this long is dropped. It dials again when it wakes.
@@ -107,13 +107,7 @@ impl Handle {
         };
         match request {
             Request::Send { messages } => {
-                let message = |words: &Vec<Value>| match words.split_first() {
-                    Some((Value::String(addr), args)) => {
-                        Ok(OscMessage { addr: addr.clone(), args: args.iter().map(from_json).collect() })
-                    }
-                    _ => Err("a message starts with its address".to_owned()),
-                };
-                steer(messages.iter().map(message).collect::<Result<_, _>>()?)
+                steer(messages.iter().map(|words| message_from_json(words)).collect::<Result<_, _>>()?)
             }
             Request::Move { id, xyz } => {
                 let place = self.desk.look(|scene| {

@@ -8,7 +8,6 @@ use rosc::{OscMessage, OscType};
 use super::pattern::{self, Glob};
 use super::{Refusal, branches};
 use crate::Array;
-use crate::index::missing;
 use crate::scene::{Aspect, Scene};
 
 pub(super) type Args<'a> = &'a [OscType];
@@ -104,9 +103,7 @@ impl Branch {
             Subjects::Sounds => Ok(array.sound(name)?),
             _ => {
                 let id = name.parse().map_err(|_| "a source's id is a whole number from 1".to_owned())?;
-                array
-                    .source(id)
-                    .ok_or_else(|| self.refusal(missing("source", name, [].into_iter()).replace('`', "")))
+                array.source(id).ok_or_else(|| self.refusal(format!("the show has no source {name}")))
             }
         }
     }

@@ -61,7 +61,7 @@ pub(crate) fn serve(socket: Option<UdpSocket>, handle: &Handle, monitored: bool)
     // What cannot be joined yet is tried again, and told of, at each review.
     _ = socket::join(&socket, &dis);
     info!("listening for DIS exercise {} on {address}", dis.exercise);
-    let (monitor, printer) = monitored.then(Monitor::new).unzip();
+    let (monitor, printer) = monitored.then(Monitor::spawn).transpose()?.unzip();
     let server = Server {
         handle: handle.clone(),
         tracker: Tracker::new(array, dis, 0.0),
@@ -72,9 +72,7 @@ pub(crate) fn serve(socket: Option<UdpSocket>, handle: &Handle, monitored: bool)
         refusals: Throttle::default(),
         foreign: None,
     };
-    let printer = printer
-        .map(|printer| Worker::spawn("monitor", move |running| printer.run(running)).map(Worker::impatient));
-    [Worker::spawn("dis", move |running| server.run(running))].into_iter().chain(printer).collect()
+    [Worker::spawn("dis", move |running| server.run(running))].into_iter().chain(printer.map(Ok)).collect()
 }
 
 struct Server {

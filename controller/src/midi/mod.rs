@@ -36,7 +36,7 @@ impl Connection {
         let (ports, handle, (ring, heard)) = (show.world.midi_ports.clone(), handle.clone(), ear::ring());
         let card = jack::midi(CLIENT, &ports, |card_rate| ear::Ear::new(card_rate, ring))?;
         let player = Worker::spawn("midi", move |running| play(heard, &handle, running))
-            .map_err(|error| periphon_card::Error::System("start a thread".to_owned(), error))?;
+            .map_err(periphon_card::Error::no_thread)?;
         Ok(Some(Self { card, ports, _player: player }))
     }
 }

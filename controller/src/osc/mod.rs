@@ -35,7 +35,7 @@ pub(crate) struct Counts {
 
 /// Starts a thread for each port, and those that they share.
 pub(crate) fn serve(sockets: Vec<UdpSocket>, handle: &Handle, monitored: bool) -> io::Result<Vec<Worker>> {
-    let (monitor, printer) = monitored.then(Monitor::new).unzip();
+    let (monitor, printer) = monitored.then(Monitor::spawn).transpose()?.unzip();
     let server = Arc::new(Server {
         handle: handle.clone(),
         allowed: handle.array().show.security.osc_allow.clone(),
@@ -47,13 +47,11 @@ pub(crate) fn serve(sockets: Vec<UdpSocket>, handle: &Handle, monitored: bool) -
     let shared = Arc::clone(&server);
     let subscriptions =
         Worker::spawn("subscriptions", move |running| shared.subscriptions.run(&shared.handle, running));
-    let printer = printer
-        .map(|printer| Worker::spawn("monitor", move |running| printer.run(running)).map(Worker::impatient));
     let ports = sockets.into_iter().map(|socket| {
         let server = Arc::clone(&server);
         Worker::spawn("osc", move |running| server.run(socket, running))
     });
-    ports.chain([subscriptions]).chain(printer).collect()
+    ports.chain([subscriptions]).chain(printer.map(Ok)).collect()
 }
 
 /// What all the ports share.

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use periphon_card::Worker;
 use periphon_proto::printable;
 use rosc::{OscMessage, OscType};
 
@@ -29,16 +30,13 @@ pub(crate) struct Monitor {
     backlog: Arc<Backlog>,
 }
 
-/// The other end, which needs a thread of its own.
-pub(crate) struct Printer {
-    lines: Receiver<String>,
-    backlog: Arc<Backlog>,
-}
-
 impl Monitor {
-    pub fn new() -> (Self, Printer) {
-        let ((sender, lines), backlog) = (channel(), Arc::<Backlog>::default());
-        (Self { lines: sender, backlog: Arc::clone(&backlog) }, Printer { lines, backlog })
+    /// Starts the thread that prints for it.
+    pub fn spawn() -> io::Result<(Self, Worker)> {
+        let ((lines, waiting), backlog) = (channel(), Arc::<Backlog>::default());
+        let monitor = Self { lines, backlog: Arc::clone(&backlog) };
+        let printer = Worker::spawn("monitor", move |running| print(&waiting, &backlog, running))?;
+        Ok((monitor, printer.impatient()))
     }
 
     /// How a line begins, unless the printer is too far behind.
@@ -78,17 +76,13 @@ impl Monitor {
     }
 }
 
-impl Printer {
-    pub fn run(self, running: &dyn Fn() -> bool) {
-        while running() {
-            let Ok(lines) = self.lines.recv_timeout(Duration::from_millis(100)) else { continue };
-            _ = writeln!(io::stdout(), "{lines}");
-            if self.backlog.bytes.fetch_sub(lines.len(), Relaxed) == lines.len() {
-                let skipped = Some(self.backlog.skipped.swap(0, Relaxed)).filter(|&skipped| skipped > 0);
-                skipped
-                    .into_iter()
-                    .for_each(|count| _ = writeln!(io::stdout(), "({count} packets came too fast to print)"));
-            }
+fn print(waiting: &Receiver<String>, backlog: &Backlog, running: &dyn Fn() -> bool) {
+    while running() {
+        let Ok(lines) = waiting.recv_timeout(Duration::from_millis(100)) else { continue };
+        _ = writeln!(io::stdout(), "{lines}");
+        let caught_up = backlog.bytes.fetch_sub(lines.len(), Relaxed) == lines.len();
+        if caught_up && let skipped @ 1.. = backlog.skipped.swap(0, Relaxed) {
+            _ = writeln!(io::stdout(), "({skipped} packets came too fast to print)");
         }
     }
 }

@@ -6,14 +6,12 @@ use std::path::{Path, PathBuf};
 
 use periphon_proto::printable;
 use periphon_show::text::decode;
-use rosc::OscMessage;
-use serde_json::Value;
 use tracing::warn;
 
 use super::{FORMAT, Header, Line, VERSION};
 use crate::control::Request;
 use crate::director::Batch;
-use crate::stored::from_json;
+use crate::stored::message_from_json;
 use crate::{Array, Error};
 
 /// More than the restored state of the largest show.
@@ -125,15 +123,11 @@ impl Replay {
         self.seconds = self.seconds.max(line.seconds);
         let frame = Some((line.seconds * f64::from(array.show.sample_rate)).round() as i64);
         let mut batch = Batch { frame, automatic: line.automatic, ..Batch::default() };
-        for message in line.messages {
-            let Some((Value::String(addr), args)) = message.split_first() else {
-                return Err(self.fault("a message starts with its address", EXAMPLE));
-            };
-            let (mut request, args) = (Request::default(), args.iter().map(from_json).collect());
+        for words in &line.messages {
+            let message = message_from_json(words).map_err(|cause| self.fault(cause, EXAMPLE))?;
+            let mut request = Request::default();
             let help = "mend the line, or render the show that it was recorded with";
-            request
-                .add(OscMessage { addr: addr.clone(), args }, array)
-                .map_err(|cause| self.fault(&cause, help))?;
+            request.add(message, array).map_err(|cause| self.fault(&cause, help))?;
             batch.commands.append(&mut request.commands);
         }
         Ok(Some(batch))

@@ -14,7 +14,7 @@ use super::{FORMAT, Header, Line, VERSION};
 use crate::director::Batch;
 use crate::scene::WAITING;
 use crate::serve::Throttle;
-use crate::stored::{set_aside, to_json};
+use crate::stored::{message_to_json, set_aside};
 
 /// The most messages that wait for the disk, or for the show to begin.
 const BACKLOG: usize = 200_000;
@@ -107,14 +107,9 @@ impl Scribe {
         let began = self.shared.began.load(Relaxed);
         for (frame, batch) in self.entries.try_iter().take(if began == WAITING { 0 } else { BACKLOG }) {
             self.shared.waiting.fetch_sub(batch.messages.len(), Relaxed);
-            let messages = batch.messages.iter().map(|message| {
-                [message.addr.as_str().into()].into_iter().chain(message.args.iter().map(to_json)).collect()
-            });
+            let messages = batch.messages.iter().map(message_to_json).collect();
             let seconds = (frame - began) as f64 / self.sample_rate;
-            serde_json::to_writer(
-                &mut self.file,
-                &Line { seconds, messages: messages.collect(), automatic: batch.automatic },
-            )?;
+            serde_json::to_writer(&mut self.file, &Line { seconds, messages, automatic: batch.automatic })?;
             writeln!(self.file)?;
         }
         self.file.flush()
