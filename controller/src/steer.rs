@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use periphon_clock::host;
 use periphon_dsp::{BLOCK, REACH};
-pub(crate) use periphon_proto::osc::Part;
+use periphon_proto::osc::Part;
 use rosc::OscMessage;
 
 use crate::control::{self, Request};

@@ -126,13 +126,12 @@ mod tests {
         assert!(!saved(b"open sesame").unwrap_err().to_string().contains("sesame"));
         assert!(saved(b"short").is_err());
     }
-}
 
-#[cfg(test)]
-#[test]
-fn only_a_missing_file_is_to_be_made_anew() {
-    use std::io::ErrorKind::{NotFound, PermissionDenied};
-    let said =
-        [NotFound, PermissionDenied].map(|kind| TokenError::Unreadable("t".into(), kind.into()).to_string());
-    assert!(said[0].contains("openssl") && !said[1].contains("openssl"));
+    #[test]
+    fn only_a_missing_file_is_to_be_made_anew() {
+        use std::io::ErrorKind::{NotFound, PermissionDenied};
+        let said = [NotFound, PermissionDenied]
+            .map(|kind| TokenError::Unreadable("t".into(), kind.into()).to_string());
+        assert!(said[0].contains("openssl") && !said[1].contains("openssl"));
+    }
 }

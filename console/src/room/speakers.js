@@ -54,7 +54,7 @@ export function drawWires(pen, points) {
 }
 
 /** @param {Pen} pen @param {Point} at @param {number} radius */
-export function drawLost(pen, { x, y }, radius) {
+function drawLost(pen, { x, y }, radius) {
   circle(pen, { x, y }, radius);
   fill(pen, "#3a1216");
   stroke(pen, INK.bad, 1.5);

@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use periphon_proto::{self as proto, NodeState, NodeStatus, Report, printable};
+use periphon_proto::{self as proto, NodeState, NodeStatus, Report, Throttle, printable};
 use tonic::Status;
 use tracing::{info, warn};
 
@@ -10,7 +10,6 @@ use super::elder;
 use super::feed::{Feed, Feeder, Terms, feed};
 use super::health::{Health, Meter};
 use super::probation::Probation;
-use crate::serve::Throttle;
 
 /// After 300 ms with no report, a node is lost. Its session stays open for 5 s, in case it was only frozen.
 const LOST_AFTER_TICKS: u32 = 12;

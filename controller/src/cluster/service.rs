@@ -9,7 +9,7 @@ use bytes::Bytes;
 use periphon_clock::host;
 use periphon_proto::controller_message::Kind;
 use periphon_proto::{
-    Block, ControllerMessage, Filter, NodeMessage, Taps, cluster_server, node_message, printable,
+    Block, ControllerMessage, Filter, NodeMessage, Taps, Throttle, cluster_server, node_message, printable,
 };
 use tokio::time::{sleep, timeout};
 use tokio_stream::{Stream, StreamExt};
@@ -18,7 +18,6 @@ use tracing::warn;
 
 use super::{Cluster, Ticket};
 use crate::lock;
-use crate::serve::Throttle;
 
 /// Filters go at about 30 Mbit/s, which leaves even a slow link room for the audio.
 const PIECE_TAPS: usize = 8192;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use axum::extract::ws::{Message, WebSocket};
 use bytes::Bytes;
+use periphon_proto::osc::Part;
 use periphon_proto::{IdentifyRequest, printable};
 use rosc::{OscMessage, OscType};
 use serde::Deserialize;
@@ -14,7 +15,6 @@ use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::timeout;
 
 use super::{Latest, charts, room, text};
-use crate::steer::Part;
 use crate::stored::message_from_json;
 use crate::{Handle, lock};
 

@@ -10,16 +10,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use ipnet::IpNet;
 use periphon_card::Worker;
-use periphon_proto::{osc, printable};
+use periphon_proto::osc::Part;
+use periphon_proto::{Throttle, osc, printable};
+use periphon_show::IpNet;
 use tracing::warn;
 
 pub(crate) use self::monitor::{Monitor, written};
 use self::reply::{Allowance, Recipient};
 use self::subscriptions::{Subscriptions, Wish};
-use crate::serve::Throttle;
-use crate::steer::Part;
 use crate::{Handle, lock};
 
 /// Holds what comes at 50,000 packets a second while the thread is kept waiting, if the system allows so much.

@@ -11,10 +11,9 @@ use std::time::Duration;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use periphon_card::Worker;
+use periphon_proto::osc::Part;
 use periphon_proto::printable;
 use rosc::{OscMessage, OscType};
-
-use crate::steer::Part;
 
 /// The most text that waits to be printed.
 const BACKLOG_BYTES: usize = 1 << 20;

@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicI64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+use periphon_proto::Throttle;
 use tracing::{error, info, warn};
 
 use super::{FORMAT, Header, Line, VERSION};
 use crate::director::Batch;
 use crate::scene::WAITING;
-use crate::serve::Throttle;
 use crate::stored::{message_to_json, set_aside};
 
 /// The most messages that wait for the disk, or for the show to begin.

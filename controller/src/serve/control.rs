@@ -4,6 +4,7 @@ use std::pin::Pin;
 use std::time::Duration;
 
 use periphon_proto::control_server::Control;
+use periphon_proto::osc::Part;
 use periphon_proto::value::Kind;
 use periphon_proto::{
     IdentifyReply, IdentifyRequest, Message, SendReply, SendRequest, Status, StatusRequest, Value,
@@ -17,7 +18,6 @@ use tonic::{Request, Response};
 
 use crate::Handle;
 use crate::control::{self, number};
-use crate::steer::Part;
 
 const USUAL_HZ: f64 = 10.0;
 const RATES_HZ: std::ops::RangeInclusive<f64> = 0.01..=50.0;

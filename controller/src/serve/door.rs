@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use hyper::body::Incoming;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto;
-use periphon_proto::Token;
+use periphon_proto::{Throttle, Token};
 use periphon_show::{Show, limits};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
@@ -24,7 +24,7 @@ use tracing::warn;
 
 use super::browser::{self, Hosts, LOGIN, Pass};
 use super::http::FOR_PROGRAMS;
-use super::{Throttle, tls};
+use super::tls;
 use crate::{Error, lock};
 
 /// On each port: every node twice over, as when all reconnect, and some watchers.

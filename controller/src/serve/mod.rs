@@ -10,7 +10,6 @@ mod tls;
 
 use std::sync::Arc;
 
-pub(crate) use periphon_proto::Throttle;
 use periphon_proto::cluster_server::ClusterServer;
 use periphon_proto::control_server::ControlServer;
 use periphon_proto::{DESCRIPTORS, bounds};

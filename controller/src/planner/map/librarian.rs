@@ -7,9 +7,9 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use periphon_dsp::gain_to_db;
 use periphon_media::{Disk, Error, Loudness, Options, Reader};
+use periphon_proto::Throttle;
 use tracing::warn;
 
-use crate::serve::Throttle;
 use crate::source::Player;
 
 /// Few enough that the nearest entry is never far down the queue.
