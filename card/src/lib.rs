@@ -40,6 +40,13 @@ pub enum Error {
     System(String, std::io::Error),
 }
 
+impl Error {
+    /// The system would not start a thread.
+    pub fn no_thread(cause: std::io::Error) -> Self {
+        Self::System("start a thread".to_owned(), cause)
+    }
+}
+
 /// Takes one piece of a cycle's output: the index of a channel, the offset in the cycle, and samples.
 pub type Sink<'a> = &'a mut dyn FnMut(usize, usize, &[f32]);
 
@@ -68,6 +75,9 @@ pub trait Midi: Send + 'static {
 pub trait Card: Send {
     /// What it is, for people to read.
     fn description(&self) -> String;
+
+    /// How long it says that it holds a frame before playing it.
+    fn latency_ms(&self) -> f64;
 
     /// What is amiss while it goes on running, and how to mend it.
     fn problems(&self) -> Vec<String>;

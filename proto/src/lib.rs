@@ -7,7 +7,7 @@ mod ping;
 mod throttle;
 mod token;
 
-pub use dial::{Connection, Dial, DialError, describe};
+pub use dial::{Connection, Dial, DialError, describe, reachable};
 pub use ping::{PING_BYTES, Ping};
 pub use throttle::Throttle;
 pub use token::{Token, TokenError};
@@ -22,7 +22,7 @@ pub use generated::*;
 /// Peers whose major versions differ refuse each other.
 pub const PROTOCOL_MAJOR: u32 = 1;
 /// Raised when a field is added.
-pub const PROTOCOL_MINOR: u32 = 1;
+pub const PROTOCOL_MINOR: u32 = 2;
 /// This program's version.
 pub const SOFTWARE: &str = env!("CARGO_PKG_VERSION");
 

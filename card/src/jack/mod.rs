@@ -165,7 +165,7 @@ fn start<P: ProcessHandler + 'static>(
             }
             state.gone.store(true, Relaxed);
         })
-        .map_err(|error| Error::System("start a thread".to_owned(), error))?;
+        .map_err(Error::no_thread)?;
     Ok(Box::new(JackCard { shared, sample_rate, problems, _tender: tender.impatient() }))
 }
 
@@ -181,6 +181,10 @@ impl Card for JackCard {
     fn description(&self) -> String {
         let (period, latency) = (self.shared.period.load(Relaxed), self.shared.latency.load(Relaxed));
         format!("JACK, {} Hz, period {period}, latency {latency}", self.sample_rate)
+    }
+
+    fn latency_ms(&self) -> f64 {
+        1e3 * f64::from(self.shared.latency.load(Relaxed)) / f64::from(self.sample_rate)
     }
 
     fn problems(&self) -> Vec<String> {
