@@ -3,6 +3,7 @@
 mod channels;
 mod compressed;
 mod files;
+mod loops;
 mod rates;
 mod refusals;
 mod seeking;

@@ -1,6 +1,6 @@
 //! What a node makes of blocks: delayed routes across gaps, and messages that break the contract.
 
-use periphon_dsp::{BLOCK, Block, Cpu, REACH};
+use periphon_dsp::{BLOCK, Block, Cpu, Mix, REACH};
 use periphon_node::{Intake, Setup};
 use periphon_proto::{self as proto, input::Origin};
 
