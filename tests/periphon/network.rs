@@ -144,6 +144,24 @@ fn blocked_pings_are_named_as_the_cause() {
     site.until_logged("controller", "node b: no answer to clock pings: let UDP port 7400 through");
 }
 
+#[test]
+fn an_answer_that_comes_back_by_the_hosts_own_address_is_no_command() {
+    let Some(hosts) = Hosts::make("echo") else { return };
+    let security = json!({"osc_allow": [CONTROLLER]});
+    let show = json!({"listen": {"osc": "0.0.0.0:4001"}, "osc_reply_port": 4001, "security": security, "speakers": quad("aaaa")});
+    let mut site = Site::new(show);
+    site.spawn("controller", hosts.on(0, &site.command(&["controller", "show.yaml", "--monitor"])));
+    site.until_logged("controller", "4001");
+    // The second is read after any answer to the first.
+    for query in [r"/master/mute\0\0\0\0", r"/master/gain_db\0"] {
+        let mut send = Command::new("bash");
+        send.args(["-c", &format!(r"printf '{query},\0\0\0' > /dev/udp/{CONTROLLER}/4001")]);
+        assert!(hosts.on(0, &send).status().unwrap().success());
+        site.until_logged("controller", query.trim_end_matches(r"\0"));
+    }
+    assert_eq!(site.log("controller").matches("/master/mute").count(), 1);
+}
+
 /// At the default latency and with the default card. `LOSS_SECONDS` makes it longer, for a measurement.
 #[test]
 fn one_packet_in_a_hundred_can_be_lost() {

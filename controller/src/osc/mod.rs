@@ -5,7 +5,7 @@ mod reply;
 mod subscriptions;
 
 use std::io;
-use std::net::{IpAddr, SocketAddr, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -137,9 +137,7 @@ impl Server {
 
     /// Where the reply port is one of the controller's own, its answers come back to it, and are no commands.
     fn is_own(&self, from: SocketAddr) -> bool {
-        let here = |own: IpAddr| {
-            own == from.ip() || (own.is_unspecified() && from.ip().to_canonical().is_loopback())
-        };
+        let here = |own: IpAddr| own == from.ip() || (own.is_unspecified() && is_local(from));
         self.ports.iter().any(|own| own.port() == from.port() && here(own.ip()))
     }
 
@@ -153,4 +151,16 @@ impl Server {
             Err("it is not in `security.osc_allow`".to_owned())
         }
     }
+}
+
+/// Whether an address is one of this computer's, which it is if the way there starts from it. Nothing is sent.
+fn is_local(address: SocketAddr) -> bool {
+    let any: IpAddr =
+        if address.is_ipv4() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv6Addr::UNSPECIFIED.into() };
+    let start = || {
+        let socket = UdpSocket::bind((any, 0))?;
+        socket.connect(address)?;
+        socket.local_addr()
+    };
+    address.ip().to_canonical().is_loopback() || start().is_ok_and(|start| start.ip() == address.ip())
 }
