@@ -99,6 +99,12 @@ fn choose<'a>(args: &Args, status: &'a Status) -> Outcome<Vec<&'a SpeakerStatus>
     let all = || {
         status.speakers.iter().filter(|speaker| args.node.as_ref().is_none_or(|node| *node == speaker.node))
     };
+    if let Some(node) = args.node.as_ref().filter(|_| all().next().is_none()) {
+        return Err(Failure::Input(format!(
+            "node `{}` has no speakers to sound\n  help: `periphon status` lists each speaker's node",
+            printable(node)
+        )));
+    }
     let find = |name: &String| {
         all()
             .find(|speaker| speaker.name == *name)

@@ -208,7 +208,10 @@ fn run_plays_a_show_on_headphones_alone() {
     let flags = ["run", "show.yaml", "--backend", "sim", "--record", ".", "--binaural", "structural"];
     site.spawn("controller", site.command(&flags));
     site.until("headphones", "playing");
-    assert_eq!(site.status()["nodes"].as_array().unwrap().len(), 1);
+    let nodes = site.status()["nodes"].clone();
+    assert_eq!(nodes.as_array().unwrap().len(), 1);
+    let identify = ["identify", "--controller", &site.grpc, "--node", nodes[0]["name"].as_str().unwrap()];
+    assert_fails(&site.command(&identify).output().unwrap(), 2, &["no speakers to sound"]);
     let begun = site.begun();
     sleep(begun + 0.8 - now());
     assert!(site.end("controller", nix::sys::signal::Signal::SIGTERM).success());
