@@ -113,25 +113,15 @@ fn main() -> ExitCode {
         Command::Identify(args) => process::block_on(|stop| identify::run(args, stop)),
         Command::Calibrate(args) => process::block_on(|stop| calibrate::run(args, stop)),
         Command::Hrtf(command) => process::block_on(|stop| hrtf::run(command, stop)),
-        Command::Check(args) => {
-            process::block_on(|stop| process::until_stopped(stop, move || commands::check::run(&args)))
-        }
-        Command::Import(args) => {
-            process::block_on(|stop| process::until_stopped(stop, move || import::run(&args)))
-        }
-        Command::Export(args) => {
-            process::block_on(|stop| process::until_stopped(stop, move || export::run(&args)))
-        }
-        Command::Ir(command) => {
-            process::block_on(|stop| process::until_stopped(stop, move || commands::ir::run(&command)))
-        }
+        Command::Check(args) => process::until_stopped(move || commands::check::run(&args)),
+        Command::Import(args) => process::until_stopped(move || import::run(&args)),
+        Command::Export(args) => process::until_stopped(move || export::run(&args)),
+        Command::Ir(command) => process::until_stopped(move || commands::ir::run(&command)),
         Command::Schema => schema::run(),
         Command::Example(args) => example::run(&args),
         Command::Completions(args) => completions::run(&args, Cli::command()),
         Command::Manpages(args) => manpages::run(&args, Cli::command()),
-        Command::Gains(args) => {
-            process::block_on(|stop| process::until_stopped(stop, move || gains::run(&args)))
-        }
+        Command::Gains(args) => process::until_stopped(move || gains::run(&args)),
     };
     drop(log);
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

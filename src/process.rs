@@ -56,11 +56,13 @@ fn hangups_are_ignored() -> bool {
 }
 
 /// Runs work that blocks, until it is done or a signal comes.
-pub async fn until_stopped(stop: Stop, work: impl FnOnce() -> Outcome + Send + 'static) -> Outcome {
-    tokio::select! {
-        outcome = tokio::task::spawn_blocking(work) => outcome.map_err(io::Error::from)?,
-        () = stop.asked() => Ok(()),
-    }
+pub fn until_stopped(work: impl FnOnce() -> Outcome + Send + 'static) -> Outcome {
+    block_on(async |stop| {
+        tokio::select! {
+            outcome = tokio::task::spawn_blocking(work) => outcome.map_err(io::Error::from)?,
+            () = stop.asked() => Ok(()),
+        }
+    })
 }
 
 /// Runs a command on a runtime that uses this thread.

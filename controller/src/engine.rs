@@ -2,9 +2,8 @@
 //!
 //! It is not an audio thread: it may allocate, and being late by less than the nodes' margins does no harm.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use periphon_clock::host::{self, Priority};
@@ -12,13 +11,13 @@ use periphon_dsp::{BLOCK, FlushDenormals};
 use periphon_proto as proto;
 use tokio::sync::mpsc;
 
+use crate::Error;
 use crate::cluster::Timeline;
 use crate::console::Earpiece;
 use crate::desk::Desk;
 use crate::gains_out::Tap;
 use crate::planner::{Planner, Premixer};
 use crate::source::input::Inputs;
-use crate::{Error, lock};
 
 /// What the engine tells other threads.
 #[derive(Debug, Default)]
@@ -32,23 +31,6 @@ pub(crate) struct Progress {
     pub slowest_ns: AtomicU64,
     /// When it last made a block.
     pub alive_ns: AtomicI64,
-    /// What is amiss with the live inputs, by the first port of each client, and with MIDI and DIS.
-    pub input_problems: Mutex<BTreeMap<String, Vec<String>>>,
-    /// Why the last edit was refused, if it was.
-    pub edit_problem: Mutex<Option<String>>,
-    /// Why the scene cannot be saved, if it cannot.
-    pub state_problem: Mutex<Option<String>>,
-}
-
-impl Progress {
-    /// Says all that is now amiss with a control input, and gives the lines that are new.
-    pub fn advise(&self, input: &str, problems: impl IntoIterator<Item = String>) -> Vec<String> {
-        let mut lines: Vec<String> =
-            problems.into_iter().map(|problem| format!("{input}: {problem}")).collect();
-        let told = lock(&self.input_problems).insert(input.to_owned(), lines.clone()).unwrap_or_default();
-        lines.retain(|line| !told.contains(line));
-        lines
-    }
 }
 
 pub(crate) struct Engine {

@@ -25,6 +25,7 @@ mod node;
 mod osc;
 mod placer;
 mod planner;
+mod problems;
 mod recording;
 mod rehearsal;
 mod reload;

@@ -22,6 +22,7 @@ use crate::desk::Desk;
 use crate::director::Director;
 use crate::engine::{Engine, Progress};
 use crate::planner::{Planner, Props};
+use crate::problems::Problems;
 use crate::recording::Journal;
 use crate::reload::Reloader;
 use crate::schedule::Schedule;
@@ -59,6 +60,7 @@ pub struct Handle {
     pub(crate) cluster: Arc<Cluster>,
     pub(crate) timeline: Arc<Timeline>,
     pub(crate) progress: Arc<Progress>,
+    pub(crate) problems: Arc<Problems>,
     pub(crate) osc: Arc<osc::Counts>,
     pub(crate) dis: Arc<dis::Counts>,
     pub(crate) console: Arc<Console>,
@@ -82,9 +84,9 @@ impl Controller {
         let door = Arc::new(Door::new(&show, token)?);
         let Sockets { grpc, pings, http, osc, dis, listening } = Sockets::bind(&show)?;
 
-        let (disk, progress, mut ports) =
-            (Arc::new(Disk::start()?), Arc::new(Progress::default()), Vec::new());
-        let inputs = Inputs::start(input::ports(&show, &mut ports), show.sample_rate, &progress)?;
+        let (disk, problems, mut ports) =
+            (Arc::new(Disk::start()?), Arc::new(Problems::default()), Vec::new());
+        let inputs = Inputs::start(input::ports(&show, &mut ports), show.sample_rate, &problems)?;
         let array = Arc::new(Array::new(show));
         let props = Props::open(&array.show, &Supply { disk: Some(&disk), ports: &ports })?;
         let (bank, planner) = (props.bank.clone(), Planner::new(Arc::clone(&array), props));
@@ -115,7 +117,8 @@ impl Controller {
             desk,
             cluster,
             timeline: Arc::clone(&timeline),
-            progress,
+            progress: Arc::default(),
+            problems,
             osc: Arc::default(),
             dis: Arc::default(),
             console: Arc::new(Console::new(console)),

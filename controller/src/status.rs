@@ -8,7 +8,7 @@ use periphon_dsp::BLOCK;
 use periphon_proto::{ListenerStatus, NodeStatus, SOFTWARE, SourceStatus, SpeakerStatus, Status};
 
 use crate::scene::Scene;
-use crate::{Array, Handle, Headset, lock};
+use crate::{Array, Handle, Headset};
 
 const STALLED_NS: i64 = 1_000_000_000;
 
@@ -50,10 +50,7 @@ impl Handle {
             position_s: scene.seconds(state.transport.position(scene.now)),
         });
         let cue = |cue: Option<usize>| cue.map(|index| show.cues[index].name.clone());
-        let mut advice: Vec<String> =
-            lock(&self.progress.input_problems).values().flatten().cloned().collect();
-        advice.extend(lock(&self.progress.edit_problem).clone());
-        advice.extend(lock(&self.progress.state_problem).clone());
+        let mut advice = self.problems.all();
         if array.headset.as_ref().is_some_and(|headset| headset.turning.is_none())
             && scene.head.ypr != [0.0; 3]
         {

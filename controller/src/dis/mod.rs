@@ -169,7 +169,7 @@ impl Server {
         self.handle.dis.engines.store(self.tracker.engines.count() as u64, Relaxed);
         let unjoined = socket::join(&self.membership, &self.tracker.dis).err();
         let advice = unjoined.into_iter().chain(self.tracker.advice(self.foreign));
-        let news = self.handle.progress.advise("DIS", advice);
+        let news = self.handle.problems.advise("DIS", advice);
         // A sender can make the advice come and go, so it is logged no faster than refusals are.
         for (line, note) in news.iter().filter_map(|line| Some((line, self.refusals.pass()?))) {
             warn!("{line}{note}");

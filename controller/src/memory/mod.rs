@@ -100,8 +100,7 @@ impl Memory {
             if problem.is_none() {
                 (saved, seen) = (Some(state.content), Some(scene.version));
             }
-            let known =
-                std::mem::replace(&mut *lock(&handle.progress.state_problem), problem.clone()).is_some();
+            let known = std::mem::replace(&mut *lock(&handle.problems.state), problem.clone()).is_some();
             problem.filter(|_| !known).into_iter().for_each(|problem| warn!("{problem}"));
         }
     }

@@ -61,7 +61,7 @@ fn keep(mut connection: Option<Connection>, handle: &Handle, running: &dyn Fn() 
             Some(open) => open.card.problems(),
             None => wanted.then(|| "waiting for the JACK server".to_owned()).into_iter().collect(),
         };
-        handle.progress.advise("MIDI", problems).iter().for_each(|problem| warn!("{problem}"));
+        handle.problems.advise("MIDI", problems).iter().for_each(|problem| warn!("{problem}"));
         std::thread::park_timeout(WATCH_EVERY);
     }
 }

@@ -67,7 +67,7 @@ impl Reloader {
             }
             let tried = watch.try_now();
             let outcome = self.reload(&applied, running);
-            *lock(&self.handle.progress.edit_problem) = outcome
+            *lock(&self.handle.problems.edit) = outcome
                 .as_ref()
                 .err()
                 .map(|(summary, _)| format!("the last edit was not applied: {summary}"));
@@ -133,7 +133,7 @@ impl Reloader {
             info!("{path} is as it was");
             return Ok(old);
         }
-        let inputs = Inputs::start(added, array.show.sample_rate, &self.handle.progress)
+        let inputs = Inputs::start(added, array.show.sample_rate, &self.handle.problems)
             .map_err(|error| plain(error.to_string()))?;
         (self.ports, self.bank) = (ports, props.bank.clone());
 

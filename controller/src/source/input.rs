@@ -10,7 +10,7 @@ use periphon_show::{Audio, Show};
 use rtrb::{Consumer, Producer, RingBuffer};
 use tracing::{info, warn};
 
-use crate::engine::Progress;
+use crate::problems::Problems;
 use crate::{Error, lock};
 
 const CLIENT: &str = "periphon.inputs";
@@ -149,7 +149,7 @@ impl Inputs {
     pub fn start(
         ports: Vec<String>,
         sample_rate: u32,
-        progress: &Arc<Progress>,
+        problems: &Arc<Problems>,
     ) -> Result<Option<Self>, Error> {
         let Some(first) = ports.first().cloned() else { return Ok(None) };
         let blocks = vec![Block::SILENCE; ports.len()];
@@ -161,10 +161,8 @@ impl Inputs {
                 gatherer
             })
         };
-        let (card, progress) = (open().map_err(Error::Inputs)?, Arc::clone(progress));
-        let publish = move |problems| {
-            lock(&progress.input_problems).insert(first.clone(), problems).unwrap_or_default()
-        };
+        let (card, all) = (open().map_err(Error::Inputs)?, Arc::clone(problems));
+        let publish = move |problems| lock(&all.inputs).insert(first.clone(), problems).unwrap_or_default();
         let keeper = Worker::spawn("inputs", move |running| keep(card, open, publish, running))?;
         Ok(Some(Self { taps, tap: None, blocks, _keeper: keeper.impatient() }))
     }

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use periphon_dsp::gain_from_db;
-use periphon_proto::osc::{ROUTE, ROUTE_DB, SILENCE_DB};
-use rosc::{OscMessage, OscType};
+use periphon_proto::osc::{ROUTE, ROUTE_DB, SILENCE_DB, number};
+use rosc::OscMessage;
 
 use crate::setup::LONGEST_ROUTE_DELAY_S;
 
@@ -31,7 +31,8 @@ pub(super) fn parse(
     orders: &mut Vec<Order>,
     excess: &mut Option<String>,
 ) -> Result<(), String> {
-    let numbers: Vec<f64> = message.args.iter().map(number).collect::<Result<_, _>>()?;
+    let numbers: Option<Vec<f64>> = message.args.iter().map(number).collect();
+    let numbers = numbers.ok_or("every argument must be a number")?;
     match (message.addr.as_str(), &numbers[..]) {
         (address @ (ROUTE | ROUTE_DB), &[input, output, level, ref rest @ ..]) if rest.len() < 2 => {
             let gain = match address {
@@ -70,16 +71,6 @@ pub(super) fn parse(
         _ => return Err(format!("a node takes {ROUTE}, {ROUTE_DB}, /gains and /clear")),
     }
     Ok(())
-}
-
-fn number(argument: &OscType) -> Result<f64, String> {
-    match *argument {
-        OscType::Int(number) => Ok(number.into()),
-        OscType::Long(number) => Ok(number as f64),
-        OscType::Float(number) => Ok(number.into()),
-        OscType::Double(number) => Ok(number),
-        _ => Err("every argument must be a number".to_owned()),
-    }
 }
 
 fn port(number: f64) -> Result<u32, String> {
