@@ -114,6 +114,11 @@ impl Reader {
         self.rewind()
     }
 
+    /// Whether it only copies from memory, and so never waits.
+    pub fn is_in_memory(&self) -> bool {
+        self.repeater.is_held() && self.converter.is_none()
+    }
+
     /// What the file holds, at its own rate.
     pub(crate) fn info(&self) -> Info {
         self.info

@@ -48,6 +48,10 @@ impl Repeater {
         Ok(done)
     }
 
+    pub fn is_held(&self) -> bool {
+        self.whole.is_some()
+    }
+
     fn samples(&self) -> &[f32] {
         self.whole.as_deref().unwrap_or(&self.block)
     }

@@ -64,7 +64,7 @@ impl Origin {
     }
 
     pub fn of(reader: Reader, disk: Option<&Disk>) -> Self {
-        match disk {
+        match disk.filter(|_| !reader.is_in_memory()) {
             Some(disk) => Self::Stream(disk.stream(reader)),
             None => Self::File(reader),
         }

@@ -12,10 +12,10 @@ fn looped(path: &std::path::Path, channel: Option<usize>) -> Reader {
 fn readers_of_one_loop_each_have_their_own_place_and_channel() {
     let samples = sine(441.0, 48_000, 60_000);
     let file = saved(&float_wav(2, 48_000, &samples));
-    let mut readers = [0, 1, 0].map(|channel| (channel, looped(file.path(), Some(channel))));
+    let mut readers = [1, 2, 1].map(|channel| (channel, looped(file.path(), Some(channel))));
     for (channel, reader) in &mut readers {
         let expected: Vec<f32> =
-            samples[*channel..].iter().step_by(2).cycle().take(70_000).copied().collect();
+            samples[*channel - 1..].iter().step_by(2).cycle().take(70_000).copied().collect();
         assert!(take(reader, 70_000) == expected);
     }
 }
