@@ -3,9 +3,9 @@
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
+use flume::Receiver;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use periphon_card::Worker;

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
+use flume::Receiver;
 use periphon_controller::{Array, Controller};
 use periphon_proto::{Token, reachable};
 use tokio::time::sleep;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use nix::sys::signal::{SigHandler, Signal};
+use periphon_clock::host::Priority;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tracing::level_filters::LevelFilter;
@@ -93,6 +94,8 @@ pub fn block_on<F: Future<Output = Outcome>>(command: impl FnOnce(Stop) -> F) ->
         });
         command(stop).await
     });
+    // Closing the log spins until its thread has run, which at real-time priority could stall a core for a second.
+    Priority::give_up();
     // A name lookup that hangs must not keep the process alive.
     runtime.shutdown_background();
     outcome

@@ -1,10 +1,10 @@
 //! Where a live show's threads meet: control inputs, the cluster and edits write, and the engine reads.
 
 use std::collections::VecDeque;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use flume::Receiver;
 use periphon_show::SoundCommand;
 use priority_inheriting_lock::PriorityInheritingLock;
 
@@ -51,8 +51,8 @@ pub(crate) struct Desk {
     rigger: Mutex<Rigger>,
     /// The engine needs it for every block, and lends its priority to whichever thread has it then.
     state: PriorityInheritingLock<State>,
-    wake_rigger: SyncSender<()>,
-    rig_wanted: Mutex<Receiver<()>>,
+    wake_rigger: flume::Sender<()>,
+    rig_wanted: Receiver<()>,
 }
 
 impl Desk {
@@ -70,8 +70,8 @@ impl Desk {
             wanted: 0,
             rigged: 0,
         };
-        let (wake_rigger, rig_wanted) = sync_channel(1);
-        Self { rigger: rigger.into(), state: state.into(), wake_rigger, rig_wanted: rig_wanted.into() }
+        let (wake_rigger, rig_wanted) = flume::bounded(1);
+        Self { rigger: rigger.into(), state: state.into(), wake_rigger, rig_wanted }
     }
 
     /// Takes all of the batches, or none and says why.
@@ -181,9 +181,8 @@ impl Desk {
 
     /// Builds rigs as they are wanted. It has a thread of its own.
     pub fn keep_rigged(&self, running: &dyn Fn() -> bool) {
-        let rig_wanted = lock(&self.rig_wanted);
         while running() {
-            if rig_wanted.recv_timeout(Duration::from_millis(100)).is_err() {
+            if self.rig_wanted.recv_timeout(Duration::from_millis(100)).is_err() {
                 continue;
             }
             let (mut rigger, state) = (lock(&self.rigger), self.state.lock());

@@ -2,9 +2,9 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Sender, channel};
 use std::time::Duration;
 
+use flume::Sender;
 use periphon_card::Worker;
 use periphon_controller::{Array, Controller, Error, Furnishings, Handle, Killer, Options};
 use periphon_show::{Listen, Show};
@@ -38,7 +38,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
     let flags = |_: &Array, node: usize| {
         vec!["--backend=sim".to_owned(), format!("--sim-drift-ppm={}", DRIFTS_PPM[node])]
     };
-    let (mut local, (doom, doomed)) = (Local::new(None, flags, args.record)?, channel());
+    let (mut local, (doom, doomed)) = (Local::new(None, flags, args.record)?, flume::unbounded());
     local.doomed = Some(doomed);
     let controller = start(show, &doom)?;
     let (handle, Listen { osc, http, .. }) = (controller.handle(), controller.listening());

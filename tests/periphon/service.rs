@@ -250,6 +250,29 @@ fn a_node_says_when_it_has_no_real_time_priority() {
 }
 
 #[test]
+fn a_node_that_ends_does_not_keep_its_core_from_others() {
+    let mut site = site("aaaa");
+    site.controller();
+    let own = std::fs::read_to_string("/proc/self/status").unwrap();
+    let cores = own.split("Cpus_allowed_list:").nth(1).unwrap().trim_start();
+    let (node, mut pinned) = (site.node_command("a", &SIM), Command::new("taskset"));
+    pinned.args(["-c", cores.split(|c: char| !c.is_ascii_digit()).next().unwrap()]);
+    pinned.arg(node.get_program()).args(node.get_args());
+    site.spawn("a", pinned);
+    site.until("a", "playing");
+    // Whether it has ended, and the hundredths of a second that it has used.
+    let look = || {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", site.pid("a"))).unwrap();
+        let fields: Vec<&str> = stat.rsplit(')').next().unwrap().split_whitespace().collect();
+        (fields[0] == "Z", fields[11..13].iter().map(|ticks| ticks.parse::<u64>().unwrap()).sum::<u64>())
+    };
+    let (_, before) = look();
+    site.signal("a", Signal::SIGTERM);
+    let (_, after) = eventually("the node to end", || Some(look()).filter(|(ended, _)| *ended));
+    assert!(after - before < 30, "{before}, then {after}");
+}
+
+#[test]
 fn a_manager_that_is_not_there_is_one_warning() {
     let mut site = site("aaaa");
     let mut command = site.command(&["controller", "show.yaml"]);

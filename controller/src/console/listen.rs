@@ -1,10 +1,10 @@
 //! The array as heard at its centre, for pages that listen: a headphone node that lives on a thread here.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::Duration;
 
 use bytes::Bytes;
+use flume::Receiver;
 use periphon_dsp::{BLOCK, Fade, FlushDenormals};
 use periphon_node::{Library, Unclocked};
 use periphon_proto as proto;
@@ -24,14 +24,14 @@ type Batch = (Arc<Array>, Vec<proto::Block>);
 
 /// The engine's end.
 pub(crate) struct Earpiece {
-    batches: SyncSender<Batch>,
+    batches: flume::Sender<Batch>,
     audio: broadcast::Sender<Bytes>,
 }
 
 impl Earpiece {
     /// Also gives the work for a thread of its own.
     pub fn open(console: &Console) -> (Self, impl FnOnce(&dyn Fn() -> bool) + use<>) {
-        let ((batches, waiting), audio) = (sync_channel(BACKLOG), console.audio.clone());
+        let ((batches, waiting), audio) = (flume::bounded(BACKLOG), console.audio.clone());
         (Self { batches, audio: audio.clone() }, move |running: &dyn Fn() -> bool| {
             run(&waiting, audio, running)
         })

@@ -8,9 +8,9 @@ mod wire;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, SystemTime};
 
+use flume::{Receiver, RecvTimeoutError};
 use periphon_clock::host;
 use periphon_dsp::BLOCK;
 use periphon_show::GainsOut;
@@ -47,7 +47,7 @@ fn ticks(target: &GainsOut, frame: i64, sample_rate: u32) -> i64 {
 
 /// The engine's end. Dropping it has the sender see the targets out, and end.
 pub(crate) struct Tap {
-    snapshots: SyncSender<Snapshot>,
+    snapshots: flume::Sender<Snapshot>,
     has_targets: bool,
 }
 
@@ -58,7 +58,7 @@ pub(crate) struct Sender {
 }
 
 pub(crate) fn open(timeline: Arc<Timeline>) -> (Tap, Sender) {
-    let (snapshots_in, snapshots) = sync_channel(LONGEST_QUEUE);
+    let (snapshots_in, snapshots) = flume::bounded(LONGEST_QUEUE);
     (Tap { snapshots: snapshots_in, has_targets: false }, Sender { snapshots, timeline })
 }
 

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+use flume::{Receiver, Sender};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use periphon_card::Worker;
@@ -32,7 +32,7 @@ pub(crate) struct Monitor {
 impl Monitor {
     /// Starts the thread that prints for it.
     pub fn spawn() -> io::Result<(Self, Worker)> {
-        let ((lines, waiting), backlog) = (channel(), Arc::<Backlog>::default());
+        let ((lines, waiting), backlog) = (flume::unbounded(), Arc::<Backlog>::default());
         let monitor = Self { lines, backlog: Arc::clone(&backlog) };
         let printer = Worker::spawn("monitor", move |running| print(&waiting, &backlog, running))?;
         Ok((monitor, printer.impatient()))

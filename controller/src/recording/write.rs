@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+use flume::{Receiver, Sender};
 use periphon_proto::Throttle;
 use tracing::{error, info, warn};
 
@@ -57,7 +57,7 @@ impl Journal {
         )?;
         file.flush()?;
         let shared = Arc::new(Shared { began: WAITING.into(), waiting: 0.into(), lost: 0.into() });
-        let (sender, entries) = channel();
+        let (sender, entries) = flume::unbounded();
         let scribe = Scribe {
             entries,
             shared: Arc::clone(&shared),

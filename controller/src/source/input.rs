@@ -1,6 +1,6 @@
 //! Live JACK inputs, carried from their card's clock onto the timeline.
 
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::Duration;
 
 use periphon_card::{Capture, Card, Worker, jack};
@@ -138,7 +138,7 @@ impl Tap {
 
 /// The live inputs of one JACK client. They fall silent while JACK is away, and return with it.
 pub(crate) struct Inputs {
-    taps: mpsc::Receiver<Tap>,
+    taps: flume::Receiver<Tap>,
     tap: Option<Tap>,
     blocks: Vec<Block>,
     _keeper: Worker,
@@ -153,7 +153,7 @@ impl Inputs {
     ) -> Result<Option<Self>, Error> {
         let Some(first) = ports.first().cloned() else { return Ok(None) };
         let blocks = vec![Block::SILENCE; ports.len()];
-        let (sender, taps) = mpsc::channel();
+        let (sender, taps) = flume::unbounded();
         let open = move || {
             jack::capture(CLIENT, &ports, |card_rate| {
                 let (gatherer, tap) = tap(ports.len(), card_rate, sample_rate);

@@ -2,9 +2,10 @@
 
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread::{self, Thread};
 use std::time::Duration;
+
+use flume::{Receiver, Sender, TryRecvError};
 
 use super::Stream;
 use super::feeder::Feeder;
@@ -31,7 +32,7 @@ impl Disk {
     pub fn start() -> io::Result<Self> {
         let count = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
         let spawn = |_| {
-            let (sender, arrivals) = mpsc::channel();
+            let (sender, arrivals) = flume::unbounded();
             let thread = thread::Builder::new().name("disk".to_owned()).spawn(move || serve(&arrivals))?;
             Ok((sender, thread.thread().clone()))
         };

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
 
+use flume::{Receiver, Sender};
 use periphon_dsp::gain_to_db;
 use periphon_media::{Disk, Error, Loudness, Options, Reader};
 use periphon_proto::Throttle;
@@ -78,7 +78,7 @@ pub(super) struct Librarian {
 impl Librarian {
     /// Its thread ends when it is dropped, and is not waited for, since the disk may be stuck.
     pub fn new(sample_rate: u32, wanted_lufs: Option<f64>, disk: Option<Arc<Disk>>) -> std::io::Result<Self> {
-        let ((orders, ordered), opened, live) = (channel(), channel(), disk.is_some());
+        let ((orders, ordered), opened, live) = (flume::unbounded(), flume::unbounded(), disk.is_some());
         let mut shelf = Some(Shelf {
             sample_rate,
             wanted_lufs,
