@@ -10,7 +10,7 @@ use crate::error::Fault;
 const TINY_FRAMES: usize = 16_384;
 /// One of up to this many samples is held, to spare the disk, while all of them take no more than `ALL_SAMPLES`.
 const SHORT_SAMPLES: usize = 1 << 18;
-const ALL_SAMPLES: usize = 1 << 22;
+const ALL_SAMPLES: usize = 1 << 23;
 
 static HELD: Mutex<Vec<(Identity, Weak<Vec<f32>>)>> = Mutex::new(Vec::new());
 
@@ -47,4 +47,16 @@ pub fn whole(decoder: &mut Decoder, start: &mut Vec<f32>) -> Result<Option<Arc<V
         start.extend(&more);
     }
     Ok(None)
+}
+
+/// Has samples brought into the cache. A processor does not foresee dozens of loops that are read in turn.
+pub fn anticipate(samples: &[f32]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in samples.chunks(16) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it neither reads nor faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = samples;
 }

@@ -45,6 +45,9 @@ impl Repeater {
             self.used += count;
             done += count;
         }
+        if let Some(rest) = self.whole.as_ref().map(|whole| &whole[self.used..]) {
+            held::anticipate(&rest[..done.min(rest.len())]);
+        }
         Ok(done)
     }
 
