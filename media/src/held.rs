@@ -12,45 +12,77 @@ const TINY_FRAMES: usize = 16_384;
 const SHORT_SAMPLES: usize = 1 << 18;
 const ALL_SAMPLES: usize = 1 << 23;
 
-static HELD: Mutex<Vec<(Identity, Weak<Vec<f32>>)>> = Mutex::new(Vec::new());
+static SHELF: Mutex<Vec<(Identity, Weak<Vec<f32>>)>> = Mutex::new(Vec::new());
 
-/// All of a file's samples, if it is short enough. `start` is what has been decoded so far, and otherwise gets
-/// whatever more it took to find that out.
-pub fn whole(decoder: &mut Decoder, start: &mut Vec<f32>) -> Result<Option<Arc<Vec<f32>>>, Fault> {
-    let (key, channels, mut room) = (decoder.identity(), decoder.channels(), ALL_SAMPLES);
-    let held = || HELD.lock().unwrap_or_else(PoisonError::into_inner);
-    for (known, samples) in held().iter().filter_map(|(known, samples)| Some((known, samples.upgrade()?))) {
-        if *known == key {
-            *start = Vec::new();
-            return Ok(Some(samples));
+/// A place in a loop that is in memory. Its file is closed, so dropping it waits for no disk.
+pub struct Held {
+    samples: Arc<Vec<f32>>,
+    channels: usize,
+    used: usize,
+}
+
+impl Held {
+    /// Holds a file, if it is short enough. `start` is what has been decoded so far, and otherwise gets whatever
+    /// more it took to find that out.
+    pub fn new(decoder: &mut Decoder, start: &mut Vec<f32>) -> Result<Option<Self>, Fault> {
+        let (identity, channels, mut room) = (decoder.identity(), decoder.channels(), ALL_SAMPLES);
+        let mut shelf = SHELF.lock().unwrap_or_else(PoisonError::into_inner);
+        shelf.retain(|(_, samples)| samples.strong_count() > 0);
+        for (known, samples) in shelf.iter().filter_map(|(known, samples)| Some((known, samples.upgrade()?)))
+        {
+            // A file's times are only as fine as the kernel's tick.
+            if *known == identity && samples.starts_with(start) {
+                return Ok(Some(Self { samples, channels, used: 0 }));
+            }
+            room = room.saturating_sub(samples.len());
         }
-        room = room.saturating_sub(samples.len());
-    }
-    let tiny = TINY_FRAMES * channels;
-    let most = match decoder.info().frames.map(|frames| frames.saturating_mul(channels as u64)) {
-        // Finding that a file is long must not take long.
-        None => tiny,
-        Some(samples) if samples <= tiny as u64 => tiny,
-        Some(samples) if samples <= SHORT_SAMPLES.min(room) as u64 => SHORT_SAMPLES,
-        Some(_) => return Ok(None),
-    };
-    let mut more = Vec::new();
-    while start.len() <= most {
-        decoder.next(&mut more)?;
-        if more.is_empty() {
-            start.shrink_to_fit();
-            let (samples, mut held) = (Arc::new(std::mem::take(start)), held());
-            held.retain(|(_, samples)| samples.strong_count() > 0);
-            held.push((key, Arc::downgrade(&samples)));
-            return Ok(Some(samples));
+        drop(shelf);
+        let tiny = TINY_FRAMES * channels;
+        let most = match decoder.info().frames.map(|frames| frames.saturating_mul(channels as u64)) {
+            // Finding that a file is long must not take long.
+            None => tiny,
+            Some(samples) if samples <= tiny as u64 => tiny,
+            Some(samples) if samples <= SHORT_SAMPLES.min(room) as u64 => {
+                start.reserve((samples as usize).saturating_sub(start.len()));
+                SHORT_SAMPLES
+            }
+            Some(_) => return Ok(None),
+        };
+        let mut more = Vec::new();
+        while start.len() <= most {
+            decoder.next(&mut more)?;
+            if more.is_empty() {
+                start.shrink_to_fit();
+                let samples = Arc::new(std::mem::take(start));
+                SHELF
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push((identity, Arc::downgrade(&samples)));
+                return Ok(Some(Self { samples, channels, used: 0 }));
+            }
+            start.extend(&more);
         }
-        start.extend(&more);
+        Ok(None)
     }
-    Ok(None)
+
+    pub fn read(&mut self, out: &mut [f32]) {
+        let mut done = 0;
+        while done < out.len() {
+            let count = (out.len() - done).min(self.samples.len() - self.used);
+            out[done..done + count].copy_from_slice(&self.samples[self.used..self.used + count]);
+            done += count;
+            self.used = if self.used + count == self.samples.len() { 0 } else { self.used + count };
+        }
+        anticipate(&self.samples[self.used..self.samples.len().min(self.used + done)]);
+    }
+
+    pub fn seek(&mut self, frame: u128) {
+        self.used = (frame % (self.samples.len() / self.channels) as u128) as usize * self.channels;
+    }
 }
 
 /// Has samples brought into the cache. A processor does not foresee dozens of loops that are read in turn.
-pub fn anticipate(samples: &[f32]) {
+fn anticipate(samples: &[f32]) {
     #[cfg(target_arch = "x86_64")]
     for line in samples.chunks(16) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};

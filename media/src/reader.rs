@@ -116,7 +116,7 @@ impl Reader {
 
     /// Whether it only copies from memory, and so never waits.
     pub fn is_in_memory(&self) -> bool {
-        self.repeater.is_held() && self.converter.is_none()
+        matches!(self.repeater, Repeater::Held(_)) && self.converter.is_none()
     }
 
     /// What the file holds, at its own rate.

@@ -1,23 +1,12 @@
 //! A file's samples in runs of any length, once or for ever.
 
-use std::sync::Arc;
-
 use crate::decode::Decoder;
 use crate::error::Fault;
-use crate::held;
+use crate::held::Held;
 
-pub struct Repeater {
-    decoder: Decoder,
-    looped: bool,
-    block: Vec<f32>,
-    /// All of a short loop, which is read in place of `block`.
-    whole: Option<Arc<Vec<f32>>>,
-    /// How much of that has been read.
-    used: usize,
-    /// Whether nothing has been read since the start.
-    fresh: bool,
-    /// In frames, once it has been measured.
-    length: Option<u64>,
+pub enum Repeater {
+    Held(Held),
+    Decoding(Box<Decoding>),
 }
 
 impl Repeater {
@@ -28,35 +17,71 @@ impl Repeater {
         if block.is_empty() {
             return Err(Fault::Empty);
         }
-        let whole = if looped { held::whole(&mut decoder, &mut block)? } else { None };
-        Ok(Self { decoder, looped, block, used: 0, whole, fresh: true, length: None })
+        match if looped { Held::new(&mut decoder, &mut block) } else { Ok(None) } {
+            Ok(Some(held)) => return Ok(Self::Held(held)),
+            Ok(None) => {}
+            // A fault further on must not keep the start from playing.
+            Err(_) => {
+                decoder.rewind()?;
+                decoder.next(&mut block)?;
+            }
+        }
+        Ok(Self::Decoding(Box::new(Decoding { decoder, looped, block, used: 0, fresh: true, length: None })))
     }
 
     /// Fills `out`, unless the file ends first, and returns how many samples it gave.
     pub fn read(&mut self, out: &mut [f32]) -> Result<usize, Fault> {
+        match self {
+            Self::Held(held) => held.read(out),
+            Self::Decoding(decoding) => return decoding.read(out),
+        }
+        Ok(out.len())
+    }
+
+    /// Goes to any frame. A loop wraps, and otherwise there is nothing past the end.
+    pub fn seek(&mut self, frame: u128) -> Result<(), Fault> {
+        match self {
+            Self::Held(held) => held.seek(frame),
+            Self::Decoding(decoding) => decoding.seek(frame)?,
+        }
+        Ok(())
+    }
+
+    /// Finds the length, which also does the slow part of any later seek. A seek must follow.
+    pub fn measure(&mut self) -> Result<(), Fault> {
+        match self {
+            Self::Held(_) => Ok(()),
+            Self::Decoding(decoding) => decoding.measure(),
+        }
+    }
+}
+
+pub struct Decoding {
+    decoder: Decoder,
+    looped: bool,
+    block: Vec<f32>,
+    /// How much of that has been read.
+    used: usize,
+    /// Whether nothing has been read since the start.
+    fresh: bool,
+    /// In frames, once it has been measured.
+    length: Option<u64>,
+}
+
+impl Decoding {
+    fn read(&mut self, out: &mut [f32]) -> Result<usize, Fault> {
         self.fresh = false;
         let mut done = 0;
         while done < out.len() {
-            if self.used == self.samples().len() && !self.refill()? {
+            if self.used == self.block.len() && !self.refill()? {
                 break;
             }
-            let count = (out.len() - done).min(self.samples().len() - self.used);
-            out[done..done + count].copy_from_slice(&self.samples()[self.used..self.used + count]);
+            let count = (out.len() - done).min(self.block.len() - self.used);
+            out[done..done + count].copy_from_slice(&self.block[self.used..self.used + count]);
             self.used += count;
             done += count;
         }
-        if let Some(rest) = self.whole.as_ref().map(|whole| &whole[self.used..]) {
-            held::anticipate(&rest[..done.min(rest.len())]);
-        }
         Ok(done)
-    }
-
-    pub fn is_held(&self) -> bool {
-        self.whole.is_some()
-    }
-
-    fn samples(&self) -> &[f32] {
-        self.whole.as_deref().unwrap_or(&self.block)
     }
 
     fn rewind(&mut self) -> Result<(), Fault> {
@@ -68,13 +93,7 @@ impl Repeater {
         self.decoder.rewind()
     }
 
-    /// Goes to any frame. A loop wraps, and otherwise there is nothing past the end.
-    pub fn seek(&mut self, frame: u128) -> Result<(), Fault> {
-        if let Some(whole) = &self.whole {
-            let channels = self.decoder.channels();
-            self.used = (frame % (whole.len() / channels) as u128) as usize * channels;
-            return Ok(());
-        }
+    fn seek(&mut self, frame: u128) -> Result<(), Fault> {
         if frame == 0 {
             return self.rewind();
         }
@@ -86,9 +105,8 @@ impl Repeater {
         Ok(())
     }
 
-    /// Finds the length, which also does the slow part of any later seek. A seek or rewind must follow.
-    pub fn measure(&mut self) -> Result<(), Fault> {
-        if self.whole.is_none() && self.length.is_none() {
+    fn measure(&mut self) -> Result<(), Fault> {
+        if self.length.is_none() {
             (self.used, self.fresh) = (0, false);
             self.block.clear();
             self.length = Some(self.decoder.measure()?);
@@ -105,14 +123,12 @@ impl Repeater {
 
     fn refill(&mut self) -> Result<bool, Fault> {
         self.used = 0;
-        if self.whole.is_none() {
+        self.decode()?;
+        if self.block.is_empty() && self.looped {
+            self.decoder.rewind()?;
             self.decode()?;
-            if self.block.is_empty() && self.looped {
-                self.decoder.rewind()?;
-                self.decode()?;
-            }
         }
-        Ok(!self.samples().is_empty())
+        Ok(!self.block.is_empty())
     }
 
     fn decode(&mut self) -> Result<(), Fault> {

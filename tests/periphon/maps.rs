@@ -13,12 +13,12 @@ use crate::support::*;
 const ENTRIES: [(f64, f64, &str); 4] =
     [(800.0, 0.5, "0,5"), (900.0, 0.02, "0,-10"), (1000.0, 0.1, "-6,0"), (1100.0, 0.1, "100,0")];
 
-fn write_map(folder: &std::path::Path, more: &str) {
+fn write_map(folder: &std::path::Path, tenths_s: usize, more: &str) {
     let mut sheet = "file,x,y\n".to_owned();
     for (hz, size, place) in ENTRIES {
         let tone: Vec<f32> =
             (0..4800).map(|n| (size * (TAU * hz * f64::from(n) / RATE).sin()) as f32).collect();
-        write_wav(&folder.join(format!("{hz}.wav")), &tone);
+        write_wav(&folder.join(format!("{hz}.wav")), &tone.repeat(tenths_s));
         sheet += &format!("{hz}.wav,{place}\n");
     }
     std::fs::write(folder.join("map.csv"), sheet + more).unwrap();
@@ -27,7 +27,7 @@ fn write_map(folder: &std::path::Path, more: &str) {
 fn studio(mut map: Value, more: &str) -> Studio {
     (map["file"], map["range_m"]) = (json!("map.csv"), json!(20));
     let studio = Studio::new(json!({"map": map}), &[0.0]);
-    write_map(studio.0.path(), more);
+    write_map(studio.0.path(), 1, more);
     studio
 }
 
@@ -106,7 +106,8 @@ fn a_long_quiet_file_is_not_turned_up_past_its_loudest_moment_and_loses_its_offs
 fn a_large_live_map_opens_only_what_is_near_and_plays_on_past_a_missing_file() {
     let mut site = Site::new(json!({"speakers": quad("aaaa"), "map": {"file": "map.csv", "range_m": 20}}));
     let far: String = (0..10_000).map(|n| format!("far{n}.wav,{},{}\n", 200 + n % 100, n / 100)).collect();
-    write_map(site.path(), &format!("lost.wav,1,1\n{far}"));
+    // Too long to be held in memory, so they stay open while they play.
+    write_map(site.path(), 60, &format!("lost.wav,1,1\n{far}"));
     let begun = site.play(&[("a", 0.0)]);
     let open = |site: &Site| {
         let files = std::fs::read_dir(format!("/proc/{}/fd", site.pid("controller"))).unwrap();

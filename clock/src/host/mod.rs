@@ -47,22 +47,10 @@ pub enum Priority {
 impl Priority {
     /// Asks for this priority for the calling thread alone, and says whether the user's limits allow it.
     pub fn take(self) -> bool {
-        schedule(libc::SCHED_FIFO, self as i32)
+        // SAFETY: the structure holds only integers, for which zero is valid.
+        let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
+        parameters.sched_priority = self as i32;
+        // SAFETY: the pointer is to a live structure that the call only reads; 0 names this thread.
+        unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK, &parameters) == 0 }
     }
-
-    /// Makes the calling thread an ordinary one again, if it has taken a priority.
-    pub fn give_up() {
-        // SAFETY: the call takes no pointer; 0 names this thread.
-        if unsafe { libc::sched_getscheduler(0) } & !libc::SCHED_RESET_ON_FORK == libc::SCHED_FIFO {
-            schedule(libc::SCHED_OTHER, 0);
-        }
-    }
-}
-
-fn schedule(policy: i32, priority: i32) -> bool {
-    // SAFETY: the structure holds only integers, for which zero is valid.
-    let mut parameters: libc::sched_param = unsafe { std::mem::zeroed() };
-    parameters.sched_priority = priority;
-    // SAFETY: the pointer is to a live structure that the call only reads; 0 names this thread.
-    unsafe { libc::sched_setscheduler(0, policy | libc::SCHED_RESET_ON_FORK, &parameters) == 0 }
 }

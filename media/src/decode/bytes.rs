@@ -21,10 +21,11 @@ pub struct Bytes {
     len: u64,
 }
 
-/// Tells a file from any other that is open, and from what it was before a change.
+/// Tells a file from any other, and from what it was before a change.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stamp {
-    inode: (u64, u64),
+    /// With the time at which it last changed, since a deleted file's number is used again.
+    inode: (u64, u64, i64, i64),
     len: u64,
     changed: (i64, i64),
 }
@@ -85,7 +86,7 @@ impl Bytes {
 fn stamp(file: &File) -> io::Result<Stamp> {
     let found = file.metadata()?;
     Ok(Stamp {
-        inode: (found.dev(), found.ino()),
+        inode: (found.dev(), found.ino(), found.ctime(), found.ctime_nsec()),
         len: found.len(),
         changed: (found.mtime(), found.mtime_nsec()),
     })

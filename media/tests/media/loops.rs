@@ -2,7 +2,7 @@
 
 use periphon_media::{Options, Reader};
 
-use crate::files::{float_wav, saved, sine, take};
+use crate::files::{fixture, float_wav, saved, sine, take};
 
 fn looped(path: &std::path::Path, channel: Option<usize>) -> Reader {
     Reader::open(path, &Options { sample_rate: 48_000, channel, looped: true }).unwrap()
@@ -30,4 +30,12 @@ fn a_loop_that_is_saved_again_is_read_afresh_while_the_old_one_plays_on() {
     std::fs::write(&file, float_wav(1, 48_000, &new)).unwrap();
     assert!(take(&mut looped(file.path(), None), 100_000) == new.repeat(2));
     assert!(take(&mut before, 100_000) == old.repeat(2));
+}
+
+#[test]
+fn a_loop_with_a_fault_further_on_plays_as_far_as_that() {
+    let file = saved(&[fixture("vorbis.ogg"), fixture("six.ogg")].concat());
+    let open = |looped| Reader::open(file.path(), &Options { sample_rate: 48_000, channel: None, looped });
+    let [once, again] = [false, true].map(|looped| take(&mut open(looped).unwrap(), 2000));
+    assert!(once == again && once.iter().any(|&sample| sample != 0.0));
 }
