@@ -29,6 +29,9 @@ pub(super) struct Round {
     sums: Vec<Sum>,
     /// How many pieces a sum's work comes in: its pass through the past, and last its finish.
     pieces: usize,
+    /// How many pieces this round has, as most sums make no pass, and the next of them, counted through all sums.
+    due: usize,
+    next: usize,
     /// Which of the round's blocks comes next, and which of the results is being made.
     step: usize,
     making: usize,
@@ -73,6 +76,8 @@ impl Round {
             // convolvers apart.
             step: 3 * phase % (size / BLOCK),
             making: 0,
+            due: 0,
+            next: 0,
         })
     }
 
@@ -86,11 +91,11 @@ impl Round {
 
     /// Adds a span to `outputs`, and with a block's last does that block's share of the work.
     pub fn step(&mut self, cpu: Cpu, inputs: &[Input], outputs: &mut [Block], span: Span) {
-        let (step, steps, all) = (self.step, self.size / BLOCK, self.sums.len() * self.pieces);
+        let (step, steps) = (self.step, self.size / BLOCK);
         if steps == 1 {
             // The head is played as soon as it is made.
             self.take(cpu, inputs, span);
-            (0..all).for_each(|piece| self.multiply(cpu, piece, span));
+            (0..self.due).for_each(|_| self.multiply(cpu, span));
             return self.play(cpu, self.making, 0, outputs, span);
         }
         self.play(cpu, self.making ^ 1, step * BLOCK, outputs, span);
@@ -99,8 +104,8 @@ impl Round {
         }
         match step.checked_sub(1) {
             None => self.take(cpu, inputs, Span::WHOLE),
-            Some(share) => (all * share / (steps - 1)..all * step / (steps - 1))
-                .for_each(|piece| self.multiply(cpu, piece, Span::WHOLE)),
+            Some(share) => (self.due * share / (steps - 1)..self.due * step / (steps - 1))
+                .for_each(|_| self.multiply(cpu, Span::WHOLE)),
         }
         self.step = (step + 1) % steps;
         self.making ^= usize::from(self.step == 0);
@@ -128,6 +133,8 @@ impl Round {
                 sum.turn = (sum.turn + 1) % AHEAD;
             }
         }
+        let passes = self.sums.iter().filter(|sum| sum.makes_pass(span)).count();
+        (self.due, self.next) = (self.sums.len() + passes * (self.pieces - 1), 0);
         for (history, input) in self.histories.iter_mut().zip(inputs) {
             let depth = history.spectra.count;
             if depth == 0 || input.quiet >= (depth + 1) * self.size {
@@ -143,13 +150,13 @@ impl Round {
         }
     }
 
-    /// Does one piece of the work, counted through all sums.
-    fn multiply(&mut self, cpu: Cpu, piece: usize, span: Span) {
-        let (sum, piece) = (&mut self.sums[piece / self.pieces], piece % self.pieces);
-        let (looks_ahead, is_last) = (sum.looks_ahead(), piece + 1 == self.pieces);
-        if !is_last && !(looks_ahead && sum.turn == 0 && span.is_first()) {
-            return;
-        }
+    /// Does the next piece of the work.
+    fn multiply(&mut self, cpu: Cpu, span: Span) {
+        let (index, last) = (self.next / self.pieces, self.pieces - 1);
+        let sum = &mut self.sums[index];
+        let piece = if sum.makes_pass(span) { self.next % self.pieces } else { last };
+        self.next = index * self.pieces + piece + 1;
+        let (looks_ahead, is_last) = (sum.looks_ahead(), piece == last);
         let (tier, histories) = (self.tier, &self.histories);
         let terms = sum.paths.iter().map(|path| (&path.kernel.tiers[tier].spectra, &histories[path.input]));
         let (terms, sums) = (terms.filter(|(_, history)| history.valid > 0), &mut sum.spectra);
@@ -178,5 +185,9 @@ impl Round {
 impl Sum {
     fn looks_ahead(&self) -> bool {
         self.spectra.count > 1
+    }
+
+    fn makes_pass(&self, span: Span) -> bool {
+        self.looks_ahead() && self.turn == 0 && span.is_first()
     }
 }
