@@ -19,7 +19,7 @@ const DELAY_BYTES: usize = 8;
 const WIRE_OVERHEAD: f64 = 1538.0 / 1448.0;
 /// A link that is any fuller cannot catch up after a hiccup.
 const FULLEST: f64 = 0.9;
-/// Past this share of the controller's link, premixing is advised.
+/// Past this share of the controller's link, the lighter feed is advised.
 const BUSY: f64 = 0.5;
 
 /// How many speakers of each node play something.
@@ -39,20 +39,24 @@ impl Traffic {
     }
 }
 
-/// Each node's. Premixing costs the controller time, so it is advised only where a link would be busy without it.
+/// Each node's. Premixing costs the controller time, and the other feed the node, so a change is advised only where it
+/// would lighten a busy link.
 pub fn traffic(show: &Show, link_mbit: f64) -> Vec<Traffic> {
     let (as_sources, premixed) = (worst_mbit(show, Feed::Sources), worst_mbit(show, Feed::Premixed));
-    let is_busy = as_sources.iter().sum::<f64>() > BUSY * link_mbit;
-    let each =
-        show.nodes.iter().zip(as_sources).zip(premixed).map(|((node, sources_mbit), premixed_mbit)| {
-            let gains = premixed_mbit < sources_mbit && (is_busy || node.feed == Feed::Premixed);
-            Traffic {
-                sources_mbit,
-                premixed_mbit,
-                advised: if gains { Feed::Premixed } else { Feed::Sources },
-            }
-        });
-    each.collect()
+    let both = |((node, sources_mbit), premixed_mbit): ((&Node, f64), f64)| Traffic {
+        sources_mbit,
+        premixed_mbit,
+        advised: node.feed,
+    };
+    let mut all: Vec<Traffic> = show.nodes.iter().zip(as_sources).zip(premixed).map(both).collect();
+    if all.iter().map(|traffic| traffic.mbit(traffic.advised)).sum::<f64>() > BUSY * link_mbit {
+        for traffic in &mut all {
+            let lighter =
+                Feed::ALL.into_iter().find(|&feed| traffic.mbit(feed) < traffic.mbit(traffic.advised));
+            traffic.advised = lighter.unwrap_or(traffic.advised);
+        }
+    }
+    all
 }
 
 pub fn warnings(show: &Show, traffic: &[Traffic], link_mbit: f64) -> Vec<Warning> {

@@ -112,7 +112,8 @@ fn premixing_is_advised_where_it_relieves_a_busy_link_and_then_lifts_the_warning
     assert_eq!(nodes(100, "premixed", "100").1, "[]");
     assert_eq!(nodes(100, "sources", "1000").0["advised_feed"], "sources");
     assert_eq!(nodes(100, "premixed", "1000").0["advised_feed"], "premixed");
-    assert_eq!(nodes(2, "premixed", "1000").0["advised_feed"], "sources");
+    assert_eq!(nodes(2, "premixed", "1000").0["advised_feed"], "premixed");
+    assert_eq!(nodes(2, "premixed", "10").0["advised_feed"], "sources");
     let text = check(json!({"speakers": quad("aaaa"), "sources": vec![json!({"signal": "pink"}); 300]}), &[])
         .1
         .stdout;
