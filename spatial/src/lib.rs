@@ -32,7 +32,7 @@ mod vbap;
 pub use align::{Alignment, align, radius};
 pub use ambisonic::widen_ambix;
 pub use ambix::{ambix_rotation, encode_ambix};
-pub use bed::{BedFormat, BedPanner, MatrixRow, from_ypr};
+pub use bed::{BedFormat, BedPanner, MatrixRow, from_ypr, fuma_order};
 pub use coverage::Hole;
 pub use distance::{DistanceLaw, FARTHEST_M, Falloff, focus_gain};
 pub use geo::Geo;

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use periphon_spatial::fuma_order;
+
 use super::decoder::{Scaling, degree, index};
 use super::plain_number;
 use super::venue::{Decoder, Place, Speaker, Venue};
@@ -9,9 +11,6 @@ use crate::error::{Mistake, quoted};
 use crate::field::Result;
 use crate::limits::MAX_CHANNEL;
 use crate::yaml::Spot;
-
-/// The ACN of W, X, Y, Z, R, S and so on, which is the order of the columns before version 3.
-const FUMA_ORDER: [usize; 16] = [0, 3, 1, 2, 6, 7, 5, 8, 4, 12, 13, 11, 14, 10, 15, 9];
 
 const MEND: &str = "mend it, or save the preset again";
 
@@ -127,14 +126,14 @@ fn speakers(preset: &Preset, venue: &mut Venue) -> Result<()> {
     Ok(())
 }
 
-/// The ACN of each column.
+/// The ACN of each column. Before version 3 they are in the Furse-Malham order.
 fn columns(preset: &Preset) -> Result<Vec<usize>> {
     if let (None, Some(horizontal)) =
         (preset.settings.get("/dec/chan_mask"), preset.settings.get("/dec/hor_order"))
     {
         let (horizontal, vertical) = (horizontal.number(0)?, preset.need("/dec/ver_order")?.number(0)?);
         let order = |acn| if index(acn) == degree(acn) { horizontal } else { vertical };
-        return Ok(FUMA_ORDER.into_iter().filter(|acn| degree(*acn) as f64 <= order(*acn)).collect());
+        return Ok(fuma_order().into_iter().filter(|acn| degree(*acn) as f64 <= order(*acn)).collect());
     }
     let line = preset.need("/dec/chan_mask")?;
     let mask = u64::from_str_radix(line.word(0).trim_start_matches("0x"), 16);

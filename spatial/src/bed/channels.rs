@@ -24,6 +24,11 @@ const FUMA: [(char, usize, f32); 16] = [
     ('Q', 9, 5.0 / 8.0),
 ];
 
+/// The ACN of W, X, Y, Z, R, S and so on.
+pub fn fuma_order() -> [usize; 16] {
+    FUMA.map(|(_, acn, _)| acn)
+}
+
 /// A share of one ACN/SN3D harmonic.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Term {

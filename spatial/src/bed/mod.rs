@@ -10,6 +10,7 @@ mod format;
 pub(crate) mod rotation;
 
 use crate::{DEFAULT_ORDER, Decoder, Layout, MAX_ORDER, Pan, Panner, PannerSpec, Placement, Rotation, Vec3};
+pub use channels::fuma_order;
 use field::Field;
 pub use format::BedFormat;
 pub use rotation::from_ypr;
