@@ -9,7 +9,7 @@ mod service;
 mod timeline;
 
 use std::net::SocketAddr;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 use std::time::Duration;
 
 use periphon_clock::host;
@@ -17,6 +17,7 @@ use periphon_proto::{
     self as proto, NodeState, NodeStatus, PROTOCOL_MAJOR, PROTOCOL_MINOR, SOFTWARE, printable,
 };
 use periphon_show::{ClockMode, limits, suggest};
+use priority_inheriting_lock::PriorityInheritingLock;
 use tonic::Status;
 
 pub(crate) use self::feed::LONGEST_QUEUE;
@@ -25,8 +26,8 @@ pub(crate) use self::health::Meter;
 use self::seat::Seat;
 pub(crate) use self::service::ClusterService;
 pub(crate) use self::timeline::Timeline;
+use crate::Array;
 use crate::desk::Desk;
-use crate::{Array, lock};
 
 /// How often [`Cluster::tick`] is called. Silence is counted in ticks, so the controller's own stalls lose nobody.
 pub(crate) const TICK: Duration = Duration::from_millis(25);
@@ -60,13 +61,19 @@ struct Seats {
 pub(crate) struct Cluster {
     desk: Arc<Desk>,
     timeline: Arc<Timeline>,
-    state: Mutex<Seats>,
+    /// Every block passes through it, so whoever holds it then is lent the network thread's priority.
+    state: PriorityInheritingLock<Seats>,
 }
 
 impl Cluster {
     pub fn new(desk: Arc<Desk>, timeline: Arc<Timeline>) -> Self {
-        let state =
-            Mutex::new(Seats { array: desk.array(), seats: Vec::new(), leader: None, waited: 0, served: 0 });
+        let state = PriorityInheritingLock::new(Seats {
+            array: desk.array(),
+            seats: Vec::new(),
+            leader: None,
+            waited: 0,
+            served: 0,
+        });
         let cluster = Self { desk, timeline, state };
         cluster.stage(cluster.desk.array());
         cluster
@@ -74,7 +81,7 @@ impl Cluster {
 
     /// Tells every node of a revision, so that it can make ready.
     pub fn stage(&self, array: Arc<Array>) {
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         for index in 0..array.nodes.len() {
             match state.seats.get_mut(index) {
                 Some(seat) => seat.revise(terms(&array, index)),
@@ -86,11 +93,11 @@ impl Cluster {
 
     /// Whether every node that answers has the latest revision ready.
     pub fn is_staged(&self) -> bool {
-        lock(&self.state).seats.iter().all(Seat::is_up_to_date)
+        self.state.lock().seats.iter().all(Seat::is_up_to_date)
     }
 
     fn filter(&self, id: u64) -> Option<Arc<[f32]>> {
-        lock(&self.state).array.filters.get(&id).cloned()
+        self.state.lock().array.filters.get(&id).cloned()
     }
 
     /// Opens a session, or says why not.
@@ -107,7 +114,7 @@ impl Cluster {
                 printable(&hello.software)
             )));
         }
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         let node = find(&state.array, &printable(&hello.name))?;
         if state.array.nodes[node].external {
             return Err(Status::not_found(format!(
@@ -134,7 +141,7 @@ impl Cluster {
         // When a cut link is mended, old reports arrive first. They must not pan the show back onto a silent node.
         report.playing &=
             self.timeline.line().time_of(report.newest_frame.into()) > host::now_ns() - STALE_NS;
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         if !state.seats[ticket.node].holds(ticket.key) {
             return false;
         }
@@ -151,7 +158,7 @@ impl Cluster {
 
     /// Ends a session, unless another has taken its place.
     fn part(&self, ticket: Ticket, reason: &str) {
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         if state.seats[ticket.node].holds(ticket.key) {
             state.seats[ticket.node].vacate(reason);
             self.timeline.set_key(ticket.node, 0);
@@ -160,12 +167,12 @@ impl Cluster {
 
     /// Queues each node's block. It never waits: what a slow node has no room for is dropped.
     pub fn dispatch(&self, blocks: Vec<proto::Block>) {
-        lock(&self.state).seats.iter_mut().zip(blocks).for_each(|(seat, block)| seat.send(block));
+        self.state.lock().seats.iter_mut().zip(blocks).for_each(|(seat, block)| seat.send(block));
     }
 
     /// Notices silent nodes, and tells the desk who is playing.
     pub fn tick(&self) {
-        let mut state = lock(&self.state);
+        let mut state = self.state.lock();
         for (node, seat) in state.seats.iter_mut().enumerate() {
             if !seat.tick() {
                 self.timeline.set_key(node, 0);
@@ -185,12 +192,12 @@ impl Cluster {
 
     /// Ends every session, once the blocks already queued have gone.
     pub fn dismiss(&self) {
-        lock(&self.state).seats.iter_mut().for_each(Seat::dismiss);
+        self.state.lock().seats.iter_mut().for_each(Seat::dismiss);
     }
 
     /// Each node's status, and its speakers' meters while it has them.
     pub fn status(&self) -> Vec<(NodeStatus, Vec<Meter>)> {
-        lock(&self.state).seats.iter().map(Seat::status).collect()
+        self.state.lock().seats.iter().map(Seat::status).collect()
     }
 }
 

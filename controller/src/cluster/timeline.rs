@@ -1,6 +1,5 @@
 //! The timeline against the controller's clock, and the answers to nodes' pings.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -8,9 +7,9 @@ use jiff::Timestamp;
 use periphon_clock::host::{self, Priority, StampedSocket};
 use periphon_clock::{Line, Position};
 use periphon_proto::{self as proto, PING_BYTES, Ping};
+use priority_inheriting_lock::PriorityInheritingLock;
 
 use super::MOST_SEATS;
-use crate::lock;
 
 /// A word clock moves the timeline by microseconds at a time. A report that would move it more is wrong.
 const LARGEST_MOVE_S: f64 = 0.002;
@@ -19,7 +18,7 @@ const LARGEST_MOVE_S: f64 = 0.002;
 #[derive(Debug)]
 pub(crate) struct Timeline {
     sample_rate: u32,
-    line: Mutex<Line>,
+    line: PriorityInheritingLock<Line>,
     /// Each node's `ping_key`, or 0 while it has no session.
     keys: Vec<AtomicU64>,
 }
@@ -29,13 +28,13 @@ impl Timeline {
         let line = Line { at_ns: host::now_ns(), position: Position::default(), rate: sample_rate.into() };
         Self {
             sample_rate,
-            line: Mutex::new(line),
+            line: PriorityInheritingLock::new(line),
             keys: (0..MOST_SEATS).map(|_| AtomicU64::new(0)).collect(),
         }
     }
 
     pub fn line(&self) -> Line {
-        *lock(&self.line)
+        *self.line.lock()
     }
 
     /// The frame that leaves the speakers nearest to a wall time, in nanoseconds of Unix time.
@@ -56,7 +55,7 @@ impl Timeline {
 
     /// Ties the timeline to the word clock, as a node's card carries it.
     pub fn follow(&self, carried: &proto::Timeline) {
-        let (mut line, now_ns) = (lock(&self.line), host::now_ns());
+        let (mut line, now_ns) = (self.line.lock(), host::now_ns());
         let near = |new: &Line| {
             (new.position_at(now_ns) - line.position_at(now_ns)).abs() < LARGEST_MOVE_S * new.rate
         };
