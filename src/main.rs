@@ -10,6 +10,7 @@ mod drawing;
 mod failure;
 mod flags;
 mod local;
+mod log;
 mod offline;
 mod process;
 mod screen;
@@ -101,7 +102,10 @@ fn main() -> ExitCode {
     } else {
         cli.log
     };
-    let log = process::start_log(level);
+    let log = match log::Log::start(level) {
+        Ok(log) => log,
+        Err(error) => return failure::Failure::from(error).report(),
+    };
     let outcome = match cli.command {
         Command::Demo(args) => process::block_on(|stop| demo::run(args, stop)),
         Command::Run(args) => process::block_on(|stop| run::run(args, stop)),

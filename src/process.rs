@@ -1,28 +1,14 @@
-//! What every command needs of the process: a log, a runtime, and the signals that end it.
+//! What every command needs of the process: a runtime, and the signals that end it.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use nix::sys::signal::{SigHandler, Signal};
-use periphon_clock::host::Priority;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
-use tracing::level_filters::LevelFilter;
-use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 use crate::failure::Outcome;
-
-/// Logs to standard error from a thread of its own, so that a blocked terminal cannot hold up the audio.
-pub fn start_log(level: LevelFilter) -> WorkerGuard {
-    let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(1024).finish(io::stderr());
-    // Other crates stay out of it: they would print what crosses the network.
-    let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false);
-    tracing_subscriber::registry().with(lines).with(Targets::new().with_target("periphon", level)).init();
-    guard
-}
 
 /// Tells of SIGINT, SIGTERM and SIGHUP.
 #[derive(Clone)]
@@ -94,8 +80,6 @@ pub fn block_on<F: Future<Output = Outcome>>(command: impl FnOnce(Stop) -> F) ->
         });
         command(stop).await
     });
-    // Closing the log spins until its thread has run, which at real-time priority could stall a core for a second.
-    Priority::give_up();
     // A name lookup that hangs must not keep the process alive.
     runtime.shutdown_background();
     outcome

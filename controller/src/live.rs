@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 use periphon_card::Worker;
-use periphon_clock::host::{Priority, StampedSocket};
+use periphon_clock::host::{self, Priority, StampedSocket};
 use periphon_media::Disk;
 use periphon_proto::{self as proto, Throttle, Token};
 use periphon_show::{Listen, Show};
@@ -142,7 +142,7 @@ impl Controller {
             out,
         };
         // It has not stalled for having yet to make its first block.
-        handle.progress.alive_ns.store(periphon_clock::host::now_ns(), Relaxed);
+        handle.progress.alive_ns.store(host::now_ns(), Relaxed);
         let (pings, scheduled, watched) = (StampedSocket::new(pings)?, handle.clone(), handle.clone());
         helpers.extend([
             Worker::spawn("pings", move |running| timeline.answer(pings, running))?,
@@ -194,6 +194,7 @@ impl Controller {
 
     /// Carries the audio on this thread until `stop`, then sends a fade-out. The nodes play that `latency_ms` later.
     pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), Error> {
+        host::lock_memory();
         if !Priority::Network.take() {
             info!(
                 "no real-time priority, so a busy computer may need a larger `latency_ms`; `ulimit -r` should be 5 or more"

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use periphon_card::{Card, Error, jack, sim};
-use periphon_clock::host::Priority;
+use periphon_clock::host::{self, Priority};
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
 use tracing::info;
@@ -15,11 +15,9 @@ use crate::{Deck, DeckHandle, Pulse, Setup};
 const DRAIN: Duration = Duration::from_millis(100);
 const FADE_PATIENCE: Duration = Duration::from_millis(500);
 
-/// What a node says while it has no JACK server.
-pub const WAITING_FOR_JACK: &str = "waiting for the JACK server";
-
 /// For the thread that feeds the card. A user who is refused this is refused JACK's priority too.
 pub(crate) fn take_priority() {
+    host::lock_memory();
     if !Priority::Network.take() {
         info!("no real-time priority, so a busy computer may have xruns; `ulimit -r` should be 5 or more");
     }

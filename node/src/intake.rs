@@ -59,10 +59,10 @@ impl Intake {
             "unsound steering",
         )?;
         self.next = block.frame + BLOCK as i64;
+        mix.clear_for(self.setup.speakers.len());
         if block.revision > self.setup.revision {
             return Ok(false);
         }
-        mix.clear_for(self.setup.speakers.len());
         let mut whole = true;
         for input in &block.inputs {
             // An origin from a later version is sent only to nodes that know it.

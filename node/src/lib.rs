@@ -23,7 +23,7 @@ mod unclocked;
 
 pub use chain::Library;
 pub use deck::{CardTime, Deck, DeckHandle, Program};
-pub use device::{Backend, WAITING_FOR_JACK};
+pub use device::Backend;
 pub use inlet::{Inlet, Revision, Terms};
 pub use intake::Intake;
 pub use matrix::{Board, Matrix, Remarks, Standalone, run_alone};

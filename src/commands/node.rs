@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::pin::Pin;
 
 use periphon_card::sim;
-use periphon_node::{Options, Pulse, WAITING_FOR_JACK};
+use periphon_node::{Options, Pulse};
 use periphon_show::Node;
 use tracing::{Instrument, error_span};
 
@@ -93,7 +93,7 @@ pub async fn run(args: Args, stop: Stop) -> Outcome {
         }
     };
     let work = async {
-        let waiting = || pulse.say(WAITING_FOR_JACK);
+        let waiting = || pulse.say(periphon_card::jack::AWAITED);
         if args.backend == Backend::Jack && !args.jack.wait_and_tell(&stop, waiting).await? {
             return Ok(());
         }

@@ -253,7 +253,7 @@ fn fifty_thousand_messages_a_second_cause_no_dropout_and_no_growth() {
             sleep(begun + f64::from(second) + burst as f64 / 1e3 - now());
             packets.iter().for_each(|packet| _ = peer.0.send_to(packet, &site.osc).unwrap());
         }
-        memory.push(site.resident_kb("controller"));
+        memory.push(site.memory_kb("controller", "VmRSS"));
     }
     let (took, metrics) = (now() - begun, site.get("/metrics", ""));
     let gaps = site.recording("a", now()).gaps(begun, 60.0);

@@ -171,7 +171,7 @@ fn a_node_that_never_reads_delays_no_other_and_costs_no_memory() {
         let mut memory = Vec::new();
         for _ in 0..2 {
             tokio::time::sleep(Duration::from_secs(3)).await;
-            memory.push(site.resident_kb("controller"));
+            memory.push(site.memory_kb("controller", "VmRSS"));
         }
         drop(stream.unwrap());
         (memory[0], memory[1])

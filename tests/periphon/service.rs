@@ -273,6 +273,22 @@ fn a_node_that_ends_does_not_keep_its_core_from_others() {
 }
 
 #[test]
+fn memory_is_locked_only_where_there_is_no_limit_to_that() {
+    let mut site = site("aabb");
+    site.controller();
+    for (name, limit) in [("a", "--memlock=unlimited"), ("b", "--memlock=65536")] {
+        // Only root may raise a limit.
+        if Command::new("prlimit").args([limit, "true"]).output().unwrap().status.success() {
+            let (node, mut limited) = (site.node_command(name, &SIM), Command::new("prlimit"));
+            limited.arg(limit).arg(node.get_program()).args(node.get_args());
+            site.spawn(name, limited);
+            site.until(name, "playing");
+            assert_eq!(site.memory_kb(name, "VmLck") > 0, name == "a");
+        }
+    }
+}
+
+#[test]
 fn a_manager_that_is_not_there_is_one_warning() {
     let mut site = site("aaaa");
     let mut command = site.command(&["controller", "show.yaml"]);

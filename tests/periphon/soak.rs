@@ -35,7 +35,7 @@ fn eight_nodes_outlast_random_kills_with_flat_memory() {
         let started = now();
         site.sim(name, ppm);
         returns.push(site.until(name, "playing") - started);
-        memory.push([site.resident_kb("controller"), site.resident_kb("n0")]);
+        memory.push([site.memory_kb("controller", "VmRSS"), site.memory_kb("n0", "VmRSS")]);
     }
     let [first, second] = ["n0", "n1"].map(|name| site.recording(name, now()));
     let mut skews: Vec<f64> =

@@ -16,6 +16,8 @@ use crate::{Capture, Card, Error, MOST_CHANNELS, Midi, Playback, Worker, lock};
 
 /// The variable that names the server.
 pub const SERVER_VARIABLE: &str = "JACK_DEFAULT_SERVER";
+/// What is said while there is no server.
+pub const AWAITED: &str = "waiting for the JACK server";
 
 /// A change of latency must be seen while the fade round a change of period still hides it.
 const TEND_EVERY: Duration = Duration::from_millis(40);

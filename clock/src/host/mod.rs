@@ -2,6 +2,7 @@
 
 mod socket;
 
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use nix::sys::time::{TimeSpec, TimeValLike};
 use nix::time::{ClockId, clock_gettime};
 
@@ -52,5 +53,14 @@ impl Priority {
         parameters.sched_priority = self as i32;
         // SAFETY: the pointer is to a live structure that the call only reads; 0 names this thread.
         unsafe { libc::sched_setscheduler(0, libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK, &parameters) == 0 }
+    }
+}
+
+/// Keeps every page that this process has touched in memory, so that real-time threads never wait for a disk.
+/// Only where there is no limit to that, since allocations would fail at one.
+pub fn lock_memory() {
+    if getrlimit(Resource::RLIMIT_MEMLOCK).is_ok_and(|(limit, _)| limit == RLIM_INFINITY) {
+        // SAFETY: the call takes no pointer, and changes no contents of memory.
+        unsafe { libc::mlockall(libc::MCL_CURRENT | libc::MCL_FUTURE | libc::MCL_ONFAULT) };
     }
 }

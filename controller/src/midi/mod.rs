@@ -59,7 +59,7 @@ fn keep(mut connection: Option<Connection>, handle: &Handle, running: &dyn Fn() 
         });
         let problems = match &connection {
             Some(open) => open.card.problems(),
-            None => wanted.then(|| "waiting for the JACK server".to_owned()).into_iter().collect(),
+            None => wanted.then(|| periphon_card::jack::AWAITED.to_owned()).into_iter().collect(),
         };
         handle.problems.advise("MIDI", problems).iter().for_each(|problem| warn!("{problem}"));
         std::thread::park_timeout(WATCH_EVERY);

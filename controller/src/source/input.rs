@@ -188,9 +188,7 @@ fn keep(
     while running() {
         card.take_if(|card| card.failure().is_some());
         card = card.or_else(|| open().ok().inspect(|_| info!("live inputs are back")));
-        let problems = card
-            .as_ref()
-            .map_or_else(|| vec!["waiting for the JACK server".to_owned()], |card| card.problems());
+        let problems = card.as_ref().map_or_else(|| vec![jack::AWAITED.to_owned()], |card| card.problems());
         let problems: Vec<String> =
             problems.iter().map(|problem| format!("live inputs: {problem}")).collect();
         let told = publish(problems.clone());

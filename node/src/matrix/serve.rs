@@ -9,7 +9,7 @@ use tokio::time::sleep;
 use tracing::{info, warn};
 
 use super::{Board, Matrix, Remarks};
-use crate::device::{Device, WAITING_FOR_JACK, take_priority};
+use crate::device::{Device, take_priority};
 use crate::pulse::Expectation;
 use crate::setup::LONGEST_ROUTE_DELAY_S;
 use crate::{Backend, Error, Library, Pulse, Setup};
@@ -161,7 +161,7 @@ impl Node {
             None if Instant::now() < self.retry_at => return Ok(()),
             None => match self.open_device().await {
                 Ok(()) => Vec::new(),
-                Err(periphon_card::Error::NoJackServer(_)) => vec![WAITING_FOR_JACK.to_owned()],
+                Err(periphon_card::Error::NoJackServer(_)) => vec![periphon_card::jack::AWAITED.to_owned()],
                 Err(error) if self.opened == 0 => return Err(error),
                 Err(error) => vec![error.to_string()],
             },

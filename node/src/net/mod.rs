@@ -11,7 +11,7 @@ use periphon_proto::{Dial, DialError, printable};
 use tonic::Code;
 use tracing::warn;
 
-use crate::device::{Device, WAITING_FOR_JACK, take_priority};
+use crate::device::{Device, take_priority};
 use crate::{Backend, Library, Malformed, Pulse, Setup};
 
 const RETRY_AFTER: Duration = Duration::from_millis(250);
@@ -110,7 +110,7 @@ impl Node {
                 return error;
             }
             if lasted.is_none() {
-                let trouble = if waits_for_jack { WAITING_FOR_JACK } else { &text };
+                let trouble = if waits_for_jack { periphon_card::jack::AWAITED } else { &text };
                 warn!("{trouble}");
                 self.options.pulse.say(trouble);
                 self.trouble = Some((text, Instant::now()));

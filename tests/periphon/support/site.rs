@@ -208,9 +208,9 @@ impl Site {
     }
 
     /// A process's memory in kB, as the kernel counts it.
-    pub fn resident_kb(&self, label: &str) -> u64 {
+    pub fn memory_kb(&self, label: &str, kind: &str) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.pid(label))).unwrap();
-        let line = status.lines().find(|line| line.starts_with("VmRSS")).unwrap();
+        let line = status.lines().find(|line| line.starts_with(kind)).unwrap();
         line.split_whitespace().nth(1).unwrap().parse().unwrap()
     }
 }
