@@ -6,6 +6,8 @@ import measure
 import rig
 
 PANNERS: dict[str, object] = {"vbap": "vbap", "order 7": {"type": "ambisonic", "order": 7}}
+# Too long to be held in memory, which a small show would be whole and a large one only in part.
+FILE_S = 6
 
 
 def main() -> None:
@@ -14,8 +16,11 @@ def main() -> None:
         for name, panner in PANNERS.items():
             for size in [32, 100, 320]:
                 sphere = measure.sphere(size)
-                show = {"speakers": sphere, "sources": measure.orbiting(folder, sphere, panner=panner)}
-                runs = [measure.usage(folder, measure.render_command(folder, show)) for _ in range(2)]
+                show = {
+                    "speakers": sphere,
+                    "sources": measure.orbiting(folder, sphere, FILE_S, panner=panner),
+                }
+                runs = [measure.usage(folder, measure.render_command(folder, show)) for _ in range(3)]
                 best, routes = min(runs), size * (3 if name == "vbap" else size)
                 print(
                     f"{name:8} {size:20} {routes:7} {best.cpu_s / measure.SECONDS:8.4f} {best.peak_mb:6.1f}"

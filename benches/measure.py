@@ -56,9 +56,9 @@ def on_nodes(speakers: list[Show], nodes: int) -> list[Show]:
     return [{**speaker, "node": f"n{k * nodes // len(speakers)}"} for k, speaker in enumerate(speakers)]
 
 
-def orbiting(folder: Path, places: list[Show], **more: object) -> list[Show]:
+def orbiting(folder: Path, places: list[Show], seconds: float = 2, **more: object) -> list[Show]:
     """Looping noises that go round in 10 s, each from a file of its own."""
-    same, samples = {"loop": True, "orbit": {"seconds": 10}, **more}, noise(2, 0.01)
+    same, samples = {"loop": True, "orbit": {"seconds": 10}, **more}, noise(seconds, 0.01)
     return [
         {"id": k + 1, "file": write_wav(folder / f"{k}.wav", np.roll(samples, 331 * k)), **place, **same}
         for k, place in enumerate(places)
