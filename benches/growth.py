@@ -1,6 +1,7 @@
 """How time and memory grow with a show, and how long a large one takes to start."""
 
 import time
+from pathlib import Path
 
 import measure
 import rig
@@ -10,9 +11,19 @@ PANNERS: dict[str, object] = {"vbap": "vbap", "order 7": {"type": "ambisonic", "
 FILE_S = 6
 
 
+def instructions(folder: Path, show: measure.Show) -> float:
+    """For each second of audio. Unlike the time, it does not depend on what fits in the caches."""
+    counting = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=counts"]
+    counts = []
+    for seconds in [0.5, 1.5]:
+        measure.usage(folder, counting + measure.render_command(folder, show, seconds=seconds))
+        counts.append(int((folder / "counts").read_text().rpartition("summary:")[2]))
+    return counts[1] - counts[0]
+
+
 def main() -> None:
     with measure.scratch() as folder:
-        print("Panner   Sources and speakers  Routes  CPU s/s     MB")
+        print("Panner   Sources and speakers  Routes  CPU s/s     MB  Million instructions/s")
         for name, panner in PANNERS.items():
             for size in [32, 100, 320]:
                 sphere = measure.sphere(size)
@@ -22,9 +33,8 @@ def main() -> None:
                 }
                 runs = [measure.usage(folder, measure.render_command(folder, show)) for _ in range(3)]
                 best, routes = min(runs), size * (3 if name == "vbap" else size)
-                print(
-                    f"{name:8} {size:20} {routes:7} {best.cpu_s / measure.SECONDS:8.4f} {best.peak_mb:6.1f}"
-                )
+                used = f"{best.cpu_s / measure.SECONDS:8.4f} {best.peak_mb:6.1f}"
+                print(f"{name:8} {size:20} {routes:7} {used} {instructions(folder, show) / 1e6:23.0f}")
 
         speakers, places = measure.on_nodes(measure.sphere(1024), 16), measure.sphere(64)
         for name, panner in PANNERS.items():

@@ -88,8 +88,10 @@ def cpu_seconds(folder: Path, command: Sequence[str]) -> float:
     return min(usage(folder, command).cpu_s for _ in range(3)) / SECONDS
 
 
-def render_command(folder: Path, show: Show, *flags: str, output: str = "/dev/null") -> list[str]:
-    return [PERIPHON, "render", write_show(folder, show), f"--seconds={SECONDS}", "-o", output, *flags]
+def render_command(
+    folder: Path, show: Show, *flags: str, output: str = "/dev/null", seconds: float = SECONDS
+) -> list[str]:
+    return [PERIPHON, "render", write_show(folder, show), f"--seconds={seconds}", "-o", output, *flags]
 
 
 def render(folder: Path, show: Show, *flags: str, output: str = "/dev/null") -> float:

@@ -49,8 +49,10 @@ def compare(folder: Path, work: str, show: Show, peer: tuple[str, float], output
 def main() -> None:
     with measure.scratch() as folder:
         ring = measure.ring(SIZE)
-        show = {"speakers": ring, "sources": measure.orbiting(folder, ring)}
-        compare(folder, "VBAP", show, ("scsynth", scsynth.cpu_seconds(folder, SIZE)))
+        own, peer = measure.orbiting(folder, ring), ("scsynth", scsynth.cpu_seconds(folder, SIZE))
+        same = [{**source, "file": own[0]["file"]} for source in own]
+        compare(folder, "VBAP of one signal, as the peer's is", {"speakers": ring, "sources": same}, peer)
+        compare(folder, "VBAP of a file each", {"speakers": ring, "sources": own}, peer)
         for name, speakers in [("a ring", ring), ("a sphere", measure.sphere(SIZE))]:
             sources = measure.orbiting(folder, speakers, panner={"type": "ambisonic", "order": 7})
             compare(
