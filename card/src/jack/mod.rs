@@ -2,16 +2,19 @@
 
 mod callbacks;
 mod patch;
+mod server;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use jack::{Client, ClientOptions, ClientStatus, Port, PortSpec, ProcessHandler};
+use jack::{Client, ClientOptions, Port, PortSpec, ProcessHandler};
 use rtrb::RingBuffer;
 
 use self::callbacks::{Input, Made, MidiInput, Notices, Output, Shared, Wanted};
 use self::patch::{Patch, Peer};
+use self::server::connect;
+pub use self::server::probe;
 use crate::{Capture, Card, Error, MOST_CHANNELS, Midi, Playback, Worker, lock};
 
 /// The variable that names the server.
@@ -35,11 +38,6 @@ pub struct Wiring {
     pub offset: usize,
     /// Feed the inputs from the ports whose names start with this, in place of the physical capture ports.
     pub capture_prefix: Option<String>,
-}
-
-/// Checks that the library loads and the server answers.
-pub fn probe() -> Result<(), Error> {
-    connect(&format!("periphon.probe.{}", std::process::id()), ClientOptions::empty()).map(drop)
 }
 
 /// Opens `client` with a port `out_N` for each of `channels`. `make` is given the server's sample rate.
@@ -109,21 +107,6 @@ pub fn midi<M: Midi>(
 
 fn add_nothing(_: &Client, _: &mut Patch, _: Wanted) -> Result<(), Error> {
     Err(Error::Jack("inputs have no channels to add".to_owned()))
-}
-
-fn connect(name: &str, options: ClientOptions) -> Result<Client, Error> {
-    jack::jack_sys::library().map_err(|error| Error::NoJackLibrary(error.to_string()))?;
-    // libjack would print from the audio thread, and five lines for each server that it does not find.
-    jack::set_logger(jack::LoggerType::None);
-    match Client::new(name, options | ClientOptions::NO_START_SERVER) {
-        Ok((client, _)) => Ok(client),
-        Err(jack::Error::ClientError(status)) if status.contains(ClientStatus::SERVER_FAILED) => {
-            Err(Error::NoJackServer(std::env::var(SERVER_VARIABLE).unwrap_or_else(|_| "default".to_owned())))
-        }
-        Err(_) => Err(Error::Jack(format!(
-            "refused the client `{name}`\n  help: end any other program that uses that name; `jack_lsp` lists them"
-        ))),
-    }
 }
 
 fn register<S: PortSpec + Default>(client: &Client, name: &str) -> Result<Port<S>, Error> {

@@ -18,6 +18,8 @@ pub struct Jackd {
     pub name: String,
     period: u32,
     child: Option<Child>,
+    /// Kept, since closing one as another opens can hang libjack.
+    client: Option<Client>,
     _turn: MutexGuard<'static, ()>,
 }
 
@@ -33,7 +35,8 @@ impl Jackd {
 
     pub fn with_period(period: u32) -> Self {
         let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut jackd = Self { name: unique("periphon-test"), period, child: None, _turn: turn };
+        let mut jackd =
+            Self { name: unique("periphon-test"), period, child: None, client: None, _turn: turn };
         // SAFETY: the standard library locks the environment against its own readers, and libjack,
         // the only other reader here, is called only by the holder of TURN.
         unsafe { std::env::set_var("JACK_DEFAULT_SERVER", &jackd.name) };
@@ -60,7 +63,7 @@ impl Jackd {
         // SAFETY: one system call between fork and exec. It ends the server if the test is killed.
         unsafe { command.pre_exec(|| Ok(nix::sys::prctl::set_pdeathsig(Signal::SIGTERM)?)) };
         self.child = Some(command.spawn().expect("jackd is installed; scripts/test sees to that"));
-        drop(self.client());
+        self.client = Some(self.named("probe"));
     }
 
     pub fn stop(&mut self) {
@@ -69,14 +72,15 @@ impl Jackd {
             self.signal(Signal::SIGTERM);
         }
         self.child.take().map(|mut child| child.wait());
+        self.client = None;
     }
 
     pub fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.as_ref().unwrap().id() as i32), signal).unwrap();
     }
 
-    pub fn client(&self) -> Client {
-        self.named("probe")
+    pub fn client(&self) -> &Client {
+        self.client.as_ref().unwrap()
     }
 
     pub fn named(&self, name: &str) -> Client {
@@ -89,7 +93,7 @@ impl Jackd {
         self.client().port_by_name(port).map(|port| port.get_connections()).unwrap_or_default()
     }
 
-    /// Records ports. Also gives the time at which each cycle of the recording was called for, with its first frame.
+    /// Records ports. Also gives the time at which the server began each cycle, with its first frame.
     pub fn record(&self, ports: &[String], seconds: f64) -> (Vec<Vec<f32>>, Vec<(usize, f64)>) {
         let (client, frames) = (self.named("recorder"), (seconds * 48_000.0) as usize);
         let inputs: Vec<_> = (0..ports.len())
@@ -101,7 +105,8 @@ impl Jackd {
         let process = ClosureProcessHandler::new(move |_: &Client, scope: &ProcessScope| {
             let (channels, times) = &mut *tape.lock().unwrap();
             if inputs.iter().all(|port| port.connected_count() == Ok(1)) {
-                times.push((channels[0].len(), super::now()));
+                let since = f64::from(scope.frames_since_cycle_start()) / 48_000.0;
+                times.push((channels[0].len(), super::now() - since));
                 channels
                     .iter_mut()
                     .zip(&inputs)
