@@ -4,6 +4,7 @@ mod coverage;
 mod headphones;
 mod link;
 mod map;
+mod names;
 mod order;
 mod plot;
 mod room;
@@ -53,6 +54,8 @@ pub enum Kind {
     Room,
     /// Headphones that will be loud.
     Headphones,
+    /// Nodes that were probably meant to be one.
+    Names,
 }
 
 impl Kind {
@@ -67,6 +70,7 @@ impl Kind {
             Self::Map => "map",
             Self::Room => "room",
             Self::Headphones => "headphones",
+            Self::Names => "names",
         }
     }
 
@@ -92,6 +96,7 @@ pub fn warnings(show: &Show, traffic: &[Traffic], link_mbit: f64) -> Vec<Warning
         routes::warnings(show),
         room::warnings(show),
         headphones::warnings(show),
+        names::warnings(show),
     ]
     .concat()
 }

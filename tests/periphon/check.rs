@@ -137,6 +137,11 @@ fn a_bed_loads_a_link_with_each_channel_of_each_band() {
 }
 
 #[test]
+fn nodes_that_differ_only_in_case_are_named() {
+    assert_warns(json!({"speakers": quad("aAbb")}), &[], &[&["names", "nodes `a` and `A` differ"]]);
+}
+
+#[test]
 fn speakers_that_nothing_feeds_are_named() {
     let subbed = with(quad("aaaa"), json!({"name": "low", "role": "sub", "xyz": [0, 2, -1]}));
     assert_warns(json!({"speakers": subbed}), &[], &[&["unfed", "`low`", "crossover_hz"]]);
