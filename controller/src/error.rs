@@ -28,7 +28,7 @@ pub enum Error {
     Token(#[from] periphon_proto::TokenError),
     /// The certificate or its key is of no use.
     #[error(
-        "cannot use `security.tls` ({0})\n  help: `cert` is a PEM certificate chain, and `key` its PEM private key"
+        "cannot use `security.tls` ({0})\n  help: `cert` is a PEM certificate chain, and `key` its PEM private key; this user must be able to read both"
     )]
     Tls(String),
     /// A source's file cannot be read.

@@ -57,6 +57,8 @@ pub(super) struct Health {
     reports: usize,
     /// What was being sent when its link last proved too narrow, and the report at which that is forgotten.
     choked: Option<(f64, usize)>,
+    /// The report at which the controller last sent a block late.
+    excused: usize,
 }
 
 impl Health {
@@ -82,7 +84,7 @@ impl Health {
         self.reports += 1;
         self.choked.take_if(|(_, until)| *until < self.reports);
         if margin_ms.is_some_and(|ms| ms < TIGHT_MS)
-            && SINKING_RUNS.into_iter().any(|run| self.is_sinking(run))
+            && SINKING_RUNS.into_iter().any(|run| self.reports >= self.excused + run && self.is_sinking(run))
         {
             self.choked = Some((offered_mbit, self.reports + CHOKED_REPORTS));
         }
@@ -91,6 +93,11 @@ impl Health {
         report.problems =
             report.problems.iter().take(bounds::PROBLEMS).map(|problem| printable(problem)).collect();
         self.last = report;
+    }
+
+    /// Notes that the controller is late itself, so that a sinking margin is not put down to the link.
+    pub fn excuse(&mut self) {
+        self.excused = self.reports;
     }
 
     /// Blocks keep coming, but ever later. In a stall they stop, and on a slow path they are evenly late.
@@ -208,6 +215,17 @@ mod tests {
     fn jitter_and_a_stall_are_not_put_down_to_the_link() {
         let margins = [-110.0, -110.0, -110.0, -117.0, -110.0, -124.0, -110.0, -160.0];
         assert!(after(margins.into_iter().cycle().take(80)).needs_latency_ms(60.0).is_some());
+    }
+
+    #[test]
+    fn a_controller_that_falls_behind_does_not_blame_the_link() {
+        let mut health = Health::default();
+        for newest_frame in 0..200 {
+            health.excuse();
+            let margin_ms = Some(60.0 - 7.0 * newest_frame as f64);
+            health.take(Report { margin_ms, newest_frame, ..Report::default() }, 1.0);
+        }
+        assert!(!health.lateness(100.0).unwrap().1.contains("Mbit/s"));
     }
 
     #[test]

@@ -167,7 +167,11 @@ impl Cluster {
 
     /// Queues each node's block. It never waits: what a slow node has no room for is dropped.
     pub fn dispatch(&self, blocks: Vec<proto::Block>) {
-        self.state.lock().seats.iter_mut().zip(blocks).for_each(|(seat, block)| seat.send(block));
+        let (line, now_ns) = (self.timeline.line(), host::now_ns());
+        for (seat, block) in self.state.lock().seats.iter_mut().zip(blocks) {
+            let ahead_ms = (line.time_of(block.frame.into()) - now_ns) as f64 / 1e6;
+            seat.send(block, ahead_ms);
+        }
     }
 
     /// Notices silent nodes, and tells the desk who is playing.
@@ -215,11 +219,11 @@ fn terms(array: &Array, node: usize) -> Terms {
 fn find(array: &Array, name: &str) -> Result<usize, Status> {
     array.nodes.iter().position(|node| node.name == name).ok_or_else(|| {
         let names = || array.show.nodes.iter().map(|node| node.name.as_str());
-        let hint = suggest(name, names()).map(|near| format!("did you mean `{near}`? ")).unwrap_or_default();
+        let hint = suggest(name, names()).map(|near| format!("did you mean `{near}`? Give")).unwrap_or("give".to_owned());
         let more = if names().count() > 8 { ", …" } else { "" };
         let known = names().take(8).collect::<Vec<_>>().join(", ");
         Status::not_found(format!(
-            "the show has no node named `{name}`; {hint}Give `--name` one of its nodes ({known}{more}), or give some \
+            "the show has no node named `{name}`; {hint} `--name` one of its nodes ({known}{more}), or give some \
              of the show's speakers `node: {name}`"
         ))
     })

@@ -14,6 +14,8 @@ use super::probation::Probation;
 /// After 300 ms with no report, a node is lost. Its session stays open for 5 s, in case it was only frozen.
 const LOST_AFTER_TICKS: u32 = 12;
 const CLOSE_AFTER_TICKS: u32 = 200;
+/// A block that is sent this much after its time shows the controller to be behind.
+const LATE_MS: f64 = 15.0;
 
 struct Session {
     key: u64,
@@ -206,8 +208,12 @@ impl Seat {
     }
 
     /// A lost node is still sent its blocks: after a hiccup shorter than the latency, they are in time.
-    pub fn send(&mut self, mut block: proto::Block) {
+    /// `ahead_ms` is how long it is until the block is due.
+    pub fn send(&mut self, mut block: proto::Block, ahead_ms: f64) {
         if let Some(session) = &mut self.session {
+            if ahead_ms < self.terms.timing.latency_ms - LATE_MS {
+                session.health.excuse();
+            }
             if !session.has_inputs {
                 block.inputs.retain(|input| !matches!(input.origin, Some(proto::input::Origin::Local(_))));
             }
