@@ -55,7 +55,7 @@ pub(super) struct Health {
     /// The worst margin in each of the last spans, newest first.
     spans: VecDeque<f64>,
     reports: usize,
-    /// What was being sent when its link last proved too narrow, and the report at which that is forgotten.
+    /// The most that was being sent when its link proved too narrow, and the report at which that is forgotten.
     choked: Option<(f64, usize)>,
     /// The report at which the controller last sent a block late.
     excused: usize,
@@ -86,7 +86,9 @@ impl Health {
         if margin_ms.is_some_and(|ms| ms < TIGHT_MS)
             && SINKING_RUNS.into_iter().any(|run| self.reports >= self.excused + run && self.is_sinking(run))
         {
-            self.choked = Some((offered_mbit, self.reports + CHOKED_REPORTS));
+            // Less is sent once the show has been panned away from it.
+            let mbit = self.choked.map_or(offered_mbit, |(mbit, _)| mbit.max(offered_mbit));
+            self.choked = Some((mbit, self.reports + CHOKED_REPORTS));
         }
 
         report.device = printable(&report.device);
