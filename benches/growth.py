@@ -34,7 +34,9 @@ def main() -> None:
                 runs = [measure.usage(folder, measure.render_command(folder, show)) for _ in range(3)]
                 best, routes = min(runs), size * (3 if name == "vbap" else size)
                 used = f"{best.cpu_s / measure.SECONDS:8.4f} {best.peak_mb:6.1f}"
-                print(f"{name:8} {size:20} {routes:7} {used} {instructions(folder, show) / 1e6:23.0f}")
+                # Valgrind takes many minutes over a dense mix.
+                counted = f"{instructions(folder, show) / 1e6:23.0f}" if name == "vbap" else ""
+                print(f"{name:8} {size:20} {routes:7} {used} {counted}")
 
         speakers, places = measure.on_nodes(measure.sphere(1024), 16), measure.sphere(64)
         for name, panner in PANNERS.items():
