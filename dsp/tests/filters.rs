@@ -81,7 +81,9 @@ fn butterworth_and_linkwitz_riley_filters_have_their_textbook_curves() {
 fn a_convolver_matches_the_plain_sum_at_every_length_phase_and_span_and_after_clearing() {
     let mut rng = fastrand::Rng::with_seed(1);
     for (phase, length) in
-        [1usize, 255, 256, 257, 1536, 1537, 12_288, 12_289, 32_512, 32_513, 70_001].into_iter().enumerate()
+        [1usize, 255, 256, 257, 1536, 1537, 1792, 1793, 7936, 7937, 12_288, 12_289, 32_512, 32_513, 70_001]
+            .into_iter()
+            .enumerate()
     {
         let taps: Vec<f32> = (0..length).map(|_| rng.f32() - 0.5).collect();
         // A few impulses keep the plain sum quick, and fall in every part of a partition.

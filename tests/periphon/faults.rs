@@ -351,8 +351,7 @@ fn a_node_on_too_narrow_a_link_is_kept_out_and_the_link_is_blamed() {
     let advice = eventually("a long wait", || {
         Some(site.node("b")["advice"].to_string()).filter(|advice| advice.contains("for 16 s"))
     });
-    let blames = |mbit| advice.contains(&format!("cannot carry the {mbit} Mbit/s"));
-    assert!((15..=17).any(blames) && !advice.contains("would do"), "{advice}");
+    assert!(advice.contains("cannot carry the 16 Mbit/s") && !advice.contains("would do"), "{advice}");
     let covered = now() + LATENCY_S + 0.1;
     let a = site.recording("a", covered + 3.0);
     assert!((0..6).all(|half| a.level_db(covered + 0.5 * f64::from(half), 0.5) > -3.0));
