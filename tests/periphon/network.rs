@@ -44,9 +44,7 @@ impl Hosts {
     }
 
     fn on(&self, host: usize, command: &Command) -> Command {
-        let mut inside = Command::new("ip");
-        inside.args(["netns", "exec", &self.names[host]]).arg(command.get_program()).args(command.get_args());
-        inside
+        under(&["ip", "netns", "exec", &self.names[host]], command)
     }
 
     /// Drops the packets that match, in both directions; or none.

@@ -255,10 +255,8 @@ fn a_node_that_ends_does_not_keep_its_core_from_others() {
     site.controller();
     let own = std::fs::read_to_string("/proc/self/status").unwrap();
     let cores = own.split("Cpus_allowed_list:").nth(1).unwrap().trim_start();
-    let (node, mut pinned) = (site.node_command("a", &SIM), Command::new("taskset"));
-    pinned.args(["-c", cores.split(|c: char| !c.is_ascii_digit()).next().unwrap()]);
-    pinned.arg(node.get_program()).args(node.get_args());
-    site.spawn("a", pinned);
+    let core = cores.split(|c: char| !c.is_ascii_digit()).next().unwrap();
+    site.spawn("a", under(&["taskset", "-c", core], &site.node_command("a", &SIM)));
     site.until("a", "playing");
     // Whether it has ended, and the hundredths of a second that it has used.
     let look = || {
@@ -279,9 +277,7 @@ fn memory_is_locked_only_where_there_is_no_limit_to_that() {
     for (name, limit) in [("a", "--memlock=unlimited"), ("b", "--memlock=65536")] {
         // Only root may raise a limit.
         if Command::new("prlimit").args([limit, "true"]).output().unwrap().status.success() {
-            let (node, mut limited) = (site.node_command(name, &SIM), Command::new("prlimit"));
-            limited.arg(limit).arg(node.get_program()).args(node.get_args());
-            site.spawn(name, limited);
+            site.spawn(name, under(&["prlimit", limit], &site.node_command(name, &SIM)));
             site.until(name, "playing");
             assert_eq!(site.memory_kb(name, "VmLck") > 0, name == "a");
         }

@@ -23,6 +23,13 @@ pub fn periphon(folder: &Path) -> Command {
     command
 }
 
+/// A command as run by another, such as `taskset`.
+pub fn under(wrapper: &[&str], command: &Command) -> Command {
+    let mut outer = Command::new(wrapper[0]);
+    outer.args(&wrapper[1..]).arg(command.get_program()).args(command.get_args());
+    outer
+}
+
 pub fn stderr(output: &Output) -> String {
     String::from_utf8_lossy(&output.stderr).into_owned()
 }
